@@ -1,0 +1,3 @@
+//! The judge: it sees only the scenario and the C.
+
+pub mod target;

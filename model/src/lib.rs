@@ -1,0 +1,23 @@
+//! From a scenario's text to a checked [`Problem`], and from there to rigorous enclosures of its steps.
+
+mod cell_set;
+mod expr;
+mod formula;
+mod grid;
+mod interval;
+mod number;
+mod problem;
+mod progress;
+pub mod scenario;
+
+pub use cell_set::CellSet;
+pub use expr::{Binary, Expr, Unary, Var};
+pub use formula::{Formula, Relation};
+pub use grid::{Axis, Cell, CellBox, CodeRange, Grid, PerState};
+pub use interval::Interval;
+pub use number::{Number, to_f64};
+pub use problem::{
+    Action, Domain, Equation, GoalCells, InputVar, Limits, Problem, Range, RangedVar,
+    SimulationSettings, Spec, SpecKind, StateVar, System, Time,
+};
+pub use progress::Progress;

@@ -1,0 +1,1 @@
+//! Sample-and-hold simulation of nonlinear and switched plants for quantloop.

@@ -1,0 +1,3 @@
+//! From a problem to a controller in C.
+
+mod codegen;
