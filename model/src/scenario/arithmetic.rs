@@ -1,8 +1,10 @@
 //! Exact arithmetic on constants, within bounds.
 
+use std::cell::Cell;
+
 use num_traits::{Num, One, Signed, ToPrimitive, Zero};
 
-use super::bounds::MAX_NUMBER_BITS;
+use super::bounds::{LONG_NUMBER_BITS, MAX_LONG_OPERATIONS, MAX_NUMBER_BITS};
 use super::error::{ScenarioError, Span};
 use crate::number::integer;
 use crate::{Binary, Expr, Number, Unary, to_f64};
@@ -15,6 +17,7 @@ pub(super) enum Fault {
     Undefined,
     OutOfRange,
     TooLong,
+    TooMuch,
 }
 
 type Result<T> = std::result::Result<T, Fault>;
@@ -30,6 +33,9 @@ impl Fault {
             ),
             Self::OutOfRange => error("this number is too large or too small")
                 .help("magnitudes go from about 1e-308 to 1e308"),
+            Self::TooMuch => error("there is too much arithmetic on very long numbers").help(format!(
+                "the limit is {MAX_LONG_OPERATIONS} operations on fractions of over {LONG_NUMBER_BITS} bits"
+            )),
             Self::TooLong => error("this number has too many digits").help(format!(
                 "constants are exact fractions of at most {MAX_NUMBER_BITS} bits above and below; \
                  `exp(n*log(x))` is a rounded `x^n`"
@@ -124,8 +130,8 @@ pub(super) fn unary(op: Unary, a: Expr) -> Result<Expr> {
     }))
 }
 
-/// `op` of `a` and `b`, folded if both are constant.
-pub(super) fn binary(op: Binary, a: Expr, b: Expr) -> Result<Expr> {
+/// `op` of `a` and `b`, folded if both are constant. It adds to the count of `long_operations`.
+pub(super) fn binary(op: Binary, a: Expr, b: Expr, long_operations: &Cell<usize>) -> Result<Expr> {
     if op == Binary::Div && matches!(&b, Expr::Const(b) if b.is_zero()) {
         return Err(Fault::DivisionByZero);
     }
@@ -139,5 +145,11 @@ pub(super) fn binary(op: Binary, a: Expr, b: Expr) -> Result<Expr> {
         Binary::Min => x.min(y).clone(),
         Binary::Max => x.max(y).clone(),
     };
+    if [x, y, &value].into_iter().any(|number| bits(number) > LONG_NUMBER_BITS) {
+        long_operations.update(|count| count + 1);
+    }
+    if long_operations.get() > MAX_LONG_OPERATIONS {
+        return Err(Fault::TooMuch);
+    }
     checked(value).map(Expr::Const)
 }

@@ -10,6 +10,9 @@ pub const MAX_FILE_BYTES: usize = 1 << 20;
 pub(super) const MAX_NESTING: usize = 50;
 /// The numerator and the denominator of an exact number.
 pub(super) const MAX_NUMBER_BITS: u64 = 4096;
+/// Exact arithmetic takes quadratic time, so operations on long numbers are rationed.
+pub(super) const LONG_NUMBER_BITS: u64 = 512;
+pub(super) const MAX_LONG_OPERATIONS: usize = 5000;
 pub(super) const MAX_NAME_LENGTH: usize = 64;
 pub(super) const MAX_CONSTANTS: usize = 10_000;
 pub(super) const MAX_AUX: usize = 1000;

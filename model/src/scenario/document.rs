@@ -29,6 +29,8 @@ enum Place {
     Comment,
     /// Within a string that this delimiter closes.
     Quoted(&'static str),
+    /// After a `#` in a `"""` string, where TOML would take `\nu` for a line end and a `u`.
+    QuotedComment,
 }
 
 /// The file without its comments, and with plain spaces and minus signs outside its strings.
@@ -47,6 +49,7 @@ fn tidy(file: &str) -> Text {
         match (place, plain(c)) {
             _ if rest.starts_with("\r\n") => {}
             (Place::Comment, _) => {}
+            (Place::QuotedComment, _) if c != '#' => {}
             (Place::Outside, Some(plain)) => {
                 plain.chars().for_each(|c| text.push(c, origin.clone()))
             }
@@ -65,6 +68,13 @@ fn advance(place: Place, rest: &str) -> (Place, usize) {
             .find(|delimiter| rest.starts_with(delimiter))
             .map_or((place, 1), |delimiter| (Place::Quoted(delimiter), delimiter.len())),
         Place::Comment | Place::Quoted("\"" | "'") if rest.starts_with('\n') => (Place::Outside, 1),
+        Place::Quoted("\"\"\"") if rest.starts_with('#') => {
+            let line = rest.lines().next().unwrap_or_default();
+            line.find("\"\"\"").map_or((Place::QuotedComment, 1), |closing| {
+                (place, line[..closing].trim_end_matches('\\').len())
+            })
+        }
+        Place::QuotedComment if rest.starts_with('\n') => (Place::Quoted("\"\"\""), 1),
         Place::Quoted("\"" | "\"\"\"") if rest.starts_with('\\') => (place, 2),
         Place::Quoted(delimiter) if rest.starts_with(delimiter) => {
             // Quotes just before the closing three belong to the string.
@@ -77,7 +87,11 @@ fn advance(place: Place, rest: &str) -> (Place, usize) {
 
 fn explain(text: &Text, error: &toml::de::Error) -> ScenarioError {
     let source = text.as_str();
-    let message = format!("invalid TOML: {}", error.message());
+    // To TOML, a bare `T` or `F` is a misspelt `true` or `false`.
+    let message = match error.message() {
+        cause if cause.starts_with("invalid boolean") => "invalid TOML: an unquoted word".into(),
+        cause => format!("invalid TOML: {cause}"),
+    };
     let Some(span) = error.span() else { return ScenarioError::new(message) };
     let at = source.floor_char_boundary(span.start);
     let start = source[..at].rfind('\n').map_or(0, |end| end + 1);
@@ -132,16 +146,20 @@ fn comma_error(text: &Text, number: Span) -> ScenarioError {
 }
 
 fn toml_help(message: &str, line: &str) -> Option<&'static str> {
-    let (key, value) = line.split_once('=')?;
+    if line.starts_with("```") {
+        return Some("this is a Markdown code fence: remove it, and the one that closes it");
+    }
     if message.contains("escape") {
-        None
-    } else if key.contains(['(', '\'', '<', '>']) {
+        return Some("a backslash in a \"string\" must be doubled; in a 'string' it need not");
+    }
+    let (key, value) = line.split_once('=')?;
+    if key.contains(['(', '\'', '<', '>']) {
         Some("equations go in a string: equations = \"\"\"...\"\"\"")
     } else if message.contains("key") && !key.is_ascii() {
         Some("names consist of ASCII letters, digits and `_`")
     } else if value.contains(';') {
         Some("separate the items of a list with commas, and end a line without `;`")
-    } else if ["quoted", "float", "number", "integer", "mantissa"]
+    } else if ["quoted", "float", "number", "integer", "mantissa", "word"]
         .iter()
         .any(|w| message.contains(w))
     {

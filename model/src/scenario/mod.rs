@@ -75,7 +75,7 @@ fn read_problem(root: &Table, overrides: &[Override], lines: &Lines) -> Result<P
     let Variables { states, inputs, aux, disturbances } = variables::read(root, &mut scope)?;
     let (truth, model) = systems::read(root, &scope, &states, &period, lines)?;
     Ok(Problem {
-        name: name.unwrap_or_else(|| "controller".into()),
+        name: name.filter(|name| !name.trim().is_empty()).unwrap_or_else(|| "controller".into()),
         spec: requirements::spec(root, &scope, lines)?,
         simulation: requirements::simulation(root, &scope, &period)?,
         limits: requirements::limits(root, &scope, &states)?,

@@ -1,5 +1,7 @@
 //! From a syntax tree to an expression or a predicate: names resolved, constants folded.
 
+use std::cell::Cell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic;
@@ -20,6 +22,7 @@ pub(super) struct Scope {
     pub variables: FxHashMap<String, Var>,
     booleans: FxHashSet<Var>,
     discrete: FxHashSet<Var>,
+    long_operations: Cell<usize>,
 }
 
 /// Where a formula stands, which decides the variables that it may mention.
@@ -88,7 +91,7 @@ impl Resolver<'_> {
 
     fn chain<'n>(&self, nodes: impl Iterator<Item = (Binary, &'n Node)>) -> Result<Expr> {
         let operands = nodes.map(|(op, node)| Ok((op, self.expr(node)?, node.span.clone())));
-        combine(&operands.collect::<Result<Vec<_>>>()?)
+        combine(&operands.collect::<Result<Vec<_>>>()?, &self.scope.long_operations)
     }
 
     fn name(&self, name: &str, span: &Span) -> Result<Expr> {
@@ -258,10 +261,11 @@ impl Resolver<'_> {
 
 /// The operands, at least one, combined from left to right. The first one's operator counts only
 /// if it subtracts or divides, as it may at the start of a second half.
-fn combine(operands: &[Operand]) -> Result<Expr> {
+fn combine(operands: &[Operand], long_operations: &Cell<usize>) -> Result<Expr> {
     let (op, first, span) = &operands[0];
     let apply = |op, a, b, end: &Span| {
-        arithmetic::binary(op, a, b).map_err(|fault| fault.at(&(span.start..end.end)))
+        arithmetic::binary(op, a, b, long_operations)
+            .map_err(|fault| fault.at(&(span.start..end.end)))
     };
     if operands.len() > LONGEST_CHAIN {
         let (left, right) = operands.split_at(operands.len() / 2);
@@ -270,7 +274,8 @@ fn combine(operands: &[Operand]) -> Result<Expr> {
             Binary::Div => Binary::Mul,
             op => op,
         };
-        return apply(op, combine(left)?, combine(right)?, &right[right.len() - 1].2);
+        let (a, b) = (combine(left, long_operations)?, combine(right, long_operations)?);
+        return apply(op, a, b, &right[right.len() - 1].2);
     }
     let first = match op {
         Binary::Sub => apply(*op, Expr::Const(integer(0)), first.clone(), span)?,

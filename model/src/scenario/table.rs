@@ -148,7 +148,10 @@ impl Item {
         let text = self.text()?.replace(typography::plain);
         let word = text.as_str().trim();
         let words = || choices.iter().map(|&(word, _)| word);
-        let chosen = choices.iter().find(|choice| choice.0 == word).map(|choice| choice.1);
+        let chosen = choices
+            .iter()
+            .find(|choice| choice.0.eq_ignore_ascii_case(word))
+            .map(|choice| choice.1);
         chosen.ok_or_else(|| {
             let error = self.error(format!("cannot be {}", quote(word)));
             error.help(format!("the choices are {}", list(words()))).suggest(word, words())
