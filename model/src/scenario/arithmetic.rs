@@ -27,7 +27,7 @@ impl Fault {
         let error = |message: &str| ScenarioError::at(span, message);
         match self {
             Self::DivisionByZero => error("division by zero"),
-            Self::NotFinite => error("a number must be finite: NaN and infinity are not allowed"),
+            Self::NotFinite => error("this is not a finite number"),
             Self::Undefined => error("this has no real value").help(
                 "`log` needs a positive argument; `sqrt` and fractional powers, no negative one",
             ),

@@ -14,6 +14,8 @@ pub(super) const MAX_NUMBER_BITS: u64 = 4096;
 pub(super) const LONG_NUMBER_BITS: u64 = 512;
 pub(super) const MAX_LONG_OPERATIONS: usize = 5000;
 pub(super) const MAX_NAME_LENGTH: usize = 64;
+/// Table headers; reading them can take quadratic time.
+pub(super) const MAX_TABLES: usize = 2000;
 pub(super) const MAX_CONSTANTS: usize = 10_000;
 pub(super) const MAX_AUX: usize = 1000;
 /// For each of the states, the inputs and the disturbances.

@@ -18,6 +18,8 @@ mod syntax;
 mod systems;
 mod table;
 mod text;
+mod tidy;
+mod toml_errors;
 mod typography;
 mod variables;
 
@@ -93,5 +95,11 @@ fn read_problem(root: &Table, overrides: &[Override], lines: &Lines) -> Result<P
 
 fn read_period(root: &Table, scope: &Scope) -> Result<Number> {
     let help = "give the sampling period in seconds above the first [table], as in `period = 0.01`";
+    let misplaced = root.entries_of("constants")?.iter().find(|entry| entry.key == "period");
+    if let (None, Some(constant)) = (root.get("period"), misplaced) {
+        return Err(constant
+            .error("is under `[constants]`, where it is only a constant")
+            .help(help));
+    }
     root.require("period", help)?.positive(scope)
 }

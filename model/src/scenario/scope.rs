@@ -124,6 +124,11 @@ impl Resolver<'_> {
         let error = ScenarioError::at(span, format!("unknown name {}", quote(name)));
         let declared = self.scope.constants.keys().chain(self.scope.variables.keys());
         let known = declared.map(String::as_str).chain(BUILT_IN_CONSTANTS);
+        let is_state = |name: &&str| matches!(self.scope.variables.get(*name), Some(Var::State(_)));
+        let stems = [name.strip_prefix('d'), name.strip_suffix("_dot"), name.strip_suffix("dot")];
+        if let Some(state) = stems.into_iter().flatten().find(is_state) {
+            return error.help(format!("the derivative of `{state}` is written `der({state})`"));
+        }
         match (name.to_lowercase().as_str(), self.context) {
             ("nan" | "inf" | "infinity", _) => return arithmetic::Fault::NotFinite.at(span),
             ("e", _) => error.help("for Euler's number, write `exp(1)`"),

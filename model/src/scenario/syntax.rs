@@ -278,7 +278,7 @@ impl<'a> Parser<'a> {
 
     fn decimal_comma(&self, index: usize) -> Option<ScenarioError> {
         let number = decimal_comma(self.text.as_str(), self.tokens[index].1.start)?;
-        Some(decimal_comma_error(&self.text.as_str()[number.clone()], &self.text.origin(number)))
+        Some(decimal_comma_error(self.text, number))
     }
 
     fn missing_operand(&self) -> ScenarioError {

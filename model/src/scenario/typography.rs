@@ -1,6 +1,7 @@
 //! What word processors, papers and other locales put in place of plain characters.
 
 use super::error::{ScenarioError, Span, quote};
+use super::text::Text;
 
 /// The plain form of a space or a minus.
 pub(super) fn plain(c: char) -> Option<&'static str> {
@@ -79,9 +80,10 @@ pub(super) fn decimal_comma(text: &str, comma: usize) -> Option<Span> {
     (between_digits && alone).then(|| before.len()..text.len() - after.len())
 }
 
-pub(super) fn decimal_comma_error(number: &str, span: &Span) -> ScenarioError {
+pub(super) fn decimal_comma_error(text: &Text, place: Span) -> ScenarioError {
+    let number = &text.as_str()[place.clone()];
     let message = format!("{} looks like a number with a decimal comma", quote(number));
-    ScenarioError::at(span, message).help(format!(
+    ScenarioError::at(&text.origin(place), message).help(format!(
         "write {} with a point and no thousands separator; between two numbers, put a space \
          after the comma",
         quote(&number.replace(',', "."))

@@ -84,6 +84,7 @@ fn numbers_of_variables_actions_and_runs() {
         edited(table, &(table.to_owned() + &numbered(count, |i| format!("\nb{i}.type = 'bool'"))))
     };
     refused(&more("[state]", 33), 39, "the limit is 32");
+    refused(&numbered(2001, |i| format!("[aux.a{i}]\n")), None, "too many tables");
     refused(&more("[aux]", 1001), 1013, "the limit is 1000");
     assert_eq!(load(&more("[input]", 15).replace("-1, 1]", "]")).action_count(), 65_536);
     refused(&more("[input]", 14), 9, "98304 combinations");

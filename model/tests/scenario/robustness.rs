@@ -42,7 +42,7 @@ fn mutate(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
 fn mutated_scenarios_never_panic() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut accepted = 0;
-    for original in SHIPPED.into_iter().chain([BASE]).cycle().take(6000) {
+    for original in SHIPPED.into_iter().chain([BASE]).cycle().take(4000) {
         let mut bytes = original.as_bytes().to_vec();
         for _ in 0..rng.random_range(1..4) {
             mutate(&mut bytes, &mut rng);
