@@ -305,3 +305,81 @@ impl Div for Interval {
         Self::from_corners([a.lo / b.lo, a.lo / b.hi, a.hi / b.lo, a.hi / b.hi], a, b)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+    use crate::{Binary, Number, Unary};
+
+    /// An interval of any size from subnormal up, often with an end at zero, and a point of it.
+    fn draw(rng: &mut ChaCha8Rng, exponents: std::ops::Range<i32>) -> (Interval, f64) {
+        let scale = 10_f64.powi(rng.random_range(exponents));
+        let mut end =
+            || if rng.random_ratio(1, 6) { 0.0 } else { scale * rng.random_range(-9.0..9.0) };
+        let (a, b) = (end(), end());
+        let interval = Interval::new(a.min(b), a.max(b));
+        let inside = (a + (b - a) * rng.random::<f64>()).clamp(interval.lo, interval.hi);
+        (interval, [a, b, inside][rng.random_range(0..3)])
+    }
+
+    #[test]
+    fn arithmetic_encloses_the_exact_rational_result() {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let exact = |x: f64| Number::from_float(x).unwrap();
+        for round in 0..4000 {
+            let exponents = if round % 8 == 0 { -170..-140 } else { -3..3 };
+            let ((a, x), (b, y)) = (draw(&mut rng, exponents.clone()), draw(&mut rng, exponents));
+            let (x, y) = (exact(x), exact(y));
+            let mut cases =
+                vec![(a + b, &x + &y), (a - b, &x - &y), (a * b, &x * &y), (a.powi(3), x.pow(3))];
+            assert_eq!((a / b).is_finite(), !b.contains(0.0));
+            cases.extend((a / b).is_finite().then(|| (a / b, &x / &y)));
+            for (enclosure, value) in cases {
+                assert!(
+                    exact(enclosure.lo) <= value && value <= exact(enclosure.hi),
+                    "{a:?} {b:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn functions_enclose_their_values_or_are_undefined() {
+        use Unary::{Abs, Atan, Cos, Exp, Log, Sin, Sqrt, Tan, Tanh};
+        let mut rng = ChaCha8Rng::seed_from_u64(2);
+        for _ in 0..50_000 {
+            let ((a, x), (b, y)) = (draw(&mut rng, -2..2), draw(&mut rng, -1..1));
+            let unary = [Abs, Atan, Cos, Exp, Log, Sin, Sqrt, Tan, Tanh]
+                .map(|op| (op.enclose(a), op.apply(x)));
+            let binary = [Binary::Pow, Binary::Min, Binary::Max]
+                .map(|op| (op.enclose(a, b), op.apply(x, y)));
+            for (enclosure, value) in unary.into_iter().chain(binary) {
+                assert!(!enclosure.is_finite() || enclosure.contains(value), "{a:?} {b:?} {value}");
+            }
+            assert!(a.sin().is_finite() && a.sqrt().is_finite() == (a.lo >= 0.0));
+        }
+    }
+
+    #[test]
+    fn being_undefined_spreads() {
+        let (bad, one) = (Interval::UNDEFINED, Interval::ONE);
+        let binary = [
+            bad * Interval::ZERO,
+            one / bad,
+            one.min(bad),
+            bad.max(one),
+            one.hull(bad),
+            one.pow(bad),
+        ];
+        let unary = [bad.abs(), bad.sin(), bad.tanh(), bad.exp(), bad.powi(0)];
+        assert!(binary.iter().chain(&unary).all(|value| !value.is_finite()));
+    }
+
+    #[test]
+    fn an_end_at_zero_stays_there() {
+        assert_eq!((Interval::new(0.0, 0.3) * Interval::new(0.1, 0.2) + Interval::ZERO).lo, 0.0);
+    }
+}

@@ -16,8 +16,10 @@ use crate::{Interval, PerState, Problem};
 const SCHEDULE: [f64; 7] = [0.03125, 0.03125, 0.0625, 0.125, 0.25, 0.25, 0.25];
 /// Each sub-step is cut into this many, in turn, until the result stops improving.
 const REFINEMENTS: [u32; 4] = [1, 4, 16, 64];
-/// A box that grows by less than this share of a cell is not worth refining.
+/// A box is not worth refining if it grows by less than this share of a cell, plus this share of the
+/// cells that it travels.
 const ACCEPTABLE_GROWTH: f64 = 0.3;
+const ACCEPTABLE_DRIFT: f64 = 0.01;
 
 type Vector = PerState<Interval>;
 
@@ -63,9 +65,10 @@ impl SwitchedField {
         let start = self.coordinates.slow_from(from);
         self.gaps.avoid(&start)?;
         let exceeds = |wide: &[Interval], narrow: &[Interval]| {
-            self.moving
-                .iter()
-                .any(|&i| wide[i].width() - narrow[i].width() > ACCEPTABLE_GROWTH * scale[i])
+            let moved = |&i: &usize| (wide[i].mid() - start[i].mid()).abs() / scale[i];
+            let travel = self.moving.iter().map(moved).fold(0.0, f64::max);
+            let acceptable = ACCEPTABLE_GROWTH + ACCEPTABLE_DRIFT * travel;
+            self.moving.iter().any(|&i| wide[i].width() - narrow[i].width() > acceptable * scale[i])
         };
         let mut best: Result<(Vector, Vector), Blocked> = Err(Blocked::NoEnclosure);
         for pieces in REFINEMENTS {

@@ -11,7 +11,7 @@ use crate::grid::halves;
 use crate::modes::linear::Linear;
 use crate::modes::{ActionModes, Bounds};
 use crate::number::enclose;
-use crate::{Cell, CellBox, CodeRange, Interval, PerState, Problem};
+use crate::{CellBox, CodeRange, Interval, PerState, Problem};
 
 /// The share of a cell's width by which sharing an enclosure may widen a cell's successors.
 const SHARING_LOSS: f64 = 0.01;
@@ -82,11 +82,7 @@ impl Flow {
         sampler.land(next, change, step)
     }
 
-    pub fn sweep<W, V>(&self, block: &[CodeRange], matters: &[bool], sweep: &mut Sweep<W, V>)
-    where
-        W: Fn(Cell) -> bool,
-        V: FnMut(Cell, Result<&Step, Blocked>),
-    {
+    pub fn sweep(&self, block: &[CodeRange], matters: &[bool], sweep: &mut Sweep) {
         if !sweep.wants_any(block) {
             return;
         }

@@ -7,7 +7,7 @@ use super::{Blocked, Step};
 use crate::grid::halves;
 use crate::modes::ActionModes;
 use crate::modes::linear::Linear;
-use crate::{Cell, CodeRange, Interval, PerState, Problem, Var};
+use crate::{CodeRange, Interval, PerState, Problem, Var};
 
 /// Below this many cells, sorting out a block's modes costs more than it saves.
 const SMALL_BLOCK: usize = 16;
@@ -56,19 +56,11 @@ impl Jump {
         step_in(&self.all_modes(), from, sampler, step)
     }
 
-    pub fn sweep<W, V>(&self, tile: &[CodeRange], sweep: &mut Sweep<W, V>)
-    where
-        W: Fn(Cell) -> bool,
-        V: FnMut(Cell, Result<&Step, Blocked>),
-    {
+    pub fn sweep(&self, tile: &[CodeRange], sweep: &mut Sweep) {
         self.sweep_block(tile, &self.all_modes(), sweep);
     }
 
-    fn sweep_block<W, V>(&self, block: &[CodeRange], modes: &[Candidate], sweep: &mut Sweep<W, V>)
-    where
-        W: Fn(Cell) -> bool,
-        V: FnMut(Cell, Result<&Step, Blocked>),
-    {
+    fn sweep_block(&self, block: &[CodeRange], modes: &[Candidate], sweep: &mut Sweep) {
         if !sweep.wants_any(block) {
             return;
         }

@@ -92,9 +92,9 @@ impl Stepper {
         tile: &[CodeRange],
         action: Action,
         wanted: impl Fn(Cell) -> bool,
-        visit: impl FnMut(Cell, Result<&Step, Blocked>),
+        mut visit: impl FnMut(Cell, Result<&Step, Blocked>),
     ) {
-        let mut sweep = Sweep::new(&self.sampler, wanted, visit);
+        let mut sweep = Sweep::new(&self.sampler, &wanted, &mut visit);
         if !sweep.wants_any(tile) {
             return;
         }
@@ -121,6 +121,16 @@ impl Stepper {
             Engine::Jump(jump) => jump.step(from, &self.sampler, step),
             Engine::Flow(flow) => flow.step(from, &self.sampler, step),
         })?;
+        Ok(step)
+    }
+
+    /// As [`step`](Self::step), for those states of a box that the ADC reports as `cell`.
+    ///
+    /// # Errors
+    /// If the action cannot be used from some of them.
+    pub fn step_in(&self, cell: Cell, from: &[Interval], action: Action) -> Result<Step, Blocked> {
+        let mut step = self.step(from, action)?;
+        step.relate_to(&self.problem.grid.codes(cell), &self.sampler);
         Ok(step)
     }
 }

@@ -29,16 +29,22 @@ pub(super) fn axis_to_cut(block: &[CodeRange], matters: &[bool]) -> Option<usize
     divisible.max_by_key(|&axis| (matters[axis], block[axis].count()))
 }
 
+type Visitor<'a> = dyn FnMut(Cell, Result<&Step, Blocked>) + 'a;
+
 /// A walk over the wanted cells of a tile.
-pub(super) struct Sweep<'a, W, V> {
+pub(super) struct Sweep<'a> {
     pub sampler: &'a Sampler,
-    wanted: W,
-    visit: V,
+    wanted: &'a dyn Fn(Cell) -> bool,
+    visit: &'a mut Visitor<'a>,
     step: Step,
 }
 
-impl<'a, W: Fn(Cell) -> bool, V: FnMut(Cell, Result<&Step, Blocked>)> Sweep<'a, W, V> {
-    pub fn new(sampler: &'a Sampler, wanted: W, visit: V) -> Self {
+impl<'a> Sweep<'a> {
+    pub fn new(
+        sampler: &'a Sampler,
+        wanted: &'a dyn Fn(Cell) -> bool,
+        visit: &'a mut Visitor<'a>,
+    ) -> Self {
         Self { sampler, wanted, visit, step: Step::default() }
     }
 

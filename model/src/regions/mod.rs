@@ -8,7 +8,7 @@ use num_traits::{ToPrimitive, Zero};
 use crate::number::integer;
 use crate::{
     CellSet, CodeRange, Expr, Formula, GoalCells, Grid, Interval, ModelError, PerState, Problem,
-    Range, Relation, SpecKind, Var, to_f64,
+    Range, Relation, SpecKind, StateVar, Var, to_f64,
 };
 use classify::{Sensor, classify};
 pub use exact::Coverage;
@@ -22,6 +22,7 @@ pub struct Regions {
     grid: Grid,
     initial: CellSet,
     goal: CellSet,
+    meets_goal: CellSet,
     safe: CellSet,
     /// The cells whose union is the goal, when it grows to them.
     grown_goal: Option<CellSet>,
@@ -50,12 +51,12 @@ impl Regions {
             return Err(empty("goal", spec.goal_line, "state within the ranges"));
         }
         let safe = classify(problem, &spec.safe, Sensor::Noisy, Coverage::All);
-        let (goal, grown_goal) = match spec.goal_cells {
-            GoalCells::Inside => {
-                (classify(problem, &spec.goal, Sensor::Noisy, Coverage::All), None)
-            }
-            GoalCells::Touching => (eroded_by_noise(problem, &touching), Some(touching)),
-        };
+        let grown_goal = (spec.goal_cells == GoalCells::Touching).then_some(touching);
+        let [goal, meets_goal] =
+            [Coverage::All, Coverage::Partial].map(|wanted| match &grown_goal {
+                Some(cells) => seen_through_noise(problem, cells, wanted),
+                None => classify(problem, &spec.goal, Sensor::Noisy, wanted),
+            });
         let goal_too_small = (goal.is_empty() && spec.kind != SpecKind::Safety).then(|| {
             ModelError::GoalTooSmall { line: spec.goal_line, widths: cell_widths(problem) }
         });
@@ -63,6 +64,7 @@ impl Regions {
             grid: problem.grid.clone(),
             initial,
             goal,
+            meets_goal,
             safe,
             grown_goal,
             wrapped_initial,
@@ -80,6 +82,11 @@ impl Regions {
     /// The cells all of whose states are in the goal.
     pub fn goal(&self) -> &CellSet {
         &self.goal
+    }
+
+    /// The cells some of whose states may be in the goal: a run can set up in any of them.
+    pub fn meets_goal(&self) -> &CellSet {
+        &self.meets_goal
     }
 
     /// The cells all of whose states are safe.
@@ -123,14 +130,14 @@ impl Regions {
         rounded_coverage(&self.wrapped_initial, states)
     }
 
-    /// Whether a box of states within the ranges is surely in the goal, grown if the spec says so.
-    pub fn box_is_goal(&self, states: &[Interval]) -> bool {
+    /// How much of a box of states within the ranges is in the goal, grown if the spec says so.
+    pub fn goal_coverage(&self, states: &[Interval]) -> Coverage {
         let Some(cells) = &self.grown_goal else {
-            return rounded_coverage(&self.goal_predicate, states) == Coverage::All;
+            return rounded_coverage(&self.goal_predicate, states);
         };
         let codes: PerState<CodeRange> =
             self.grid.axes().iter().zip(states).map(|(axis, &x)| axis.codes_meeting(x)).collect();
-        all_within(&self.grid, &codes, cells)
+        share_within(&self.grid, &codes, cells)
     }
 
     /// Whether a box of states is surely safe.
@@ -153,10 +160,17 @@ fn holds_at(formula: &Formula, state: &[f64]) -> bool {
     coverage(formula, &compare) == Coverage::All
 }
 
-fn all_within(grid: &Grid, codes: &[CodeRange], cells: &CellSet) -> bool {
-    let mut all = true;
-    grid.for_each_cell(codes, |cell, _| all &= cells.contains(cell));
-    all
+fn share_within(grid: &Grid, codes: &[CodeRange], cells: &CellSet) -> Coverage {
+    let (mut all, mut any) = (true, false);
+    grid.for_each_cell(codes, |cell, _| {
+        all &= cells.contains(cell);
+        any |= cells.contains(cell);
+    });
+    match (all, any) {
+        (true, _) => Coverage::All,
+        (_, true) => Coverage::Partial,
+        _ => Coverage::None,
+    }
 }
 
 /// The states that those of `formula` become when their angles are wrapped.
@@ -192,20 +206,19 @@ fn after_wrapping(problem: &Problem, formula: &Formula) -> Formula {
     result
 }
 
-/// The cells of the set that no state outside it can be mistaken for.
-fn eroded_by_noise(problem: &Problem, cells: &CellSet) -> CellSet {
+/// The cells whose states, sensor error included, lie at least as well as `wanted` in `cells`.
+fn seen_through_noise(problem: &Problem, cells: &CellSet, wanted: Coverage) -> CellSet {
     let grid = &problem.grid;
-    let reach: PerState<u16> = (problem.states.iter())
-        .map(|state| match state.noise.is_zero() {
-            true => 0,
-            false => {
-                let in_cells = &state.noise * integer(state.cells.into())
-                    / (&state.range.hi - &state.range.lo);
-                in_cells.ceil().to_u16().unwrap_or(u16::MAX)
-            }
-        })
-        .collect();
-    let mut eroded = cells.clone();
+    let in_cells = |state: &StateVar| match state.noise.is_zero() {
+        true => Some(0),
+        false => {
+            let range = &state.range.hi - &state.range.lo;
+            (&state.noise * integer(state.cells.into()) / range).ceil().to_u16()
+        }
+    };
+    let reach: PerState<u16> =
+        problem.states.iter().map(|state| in_cells(state).unwrap_or(u16::MAX)).collect();
+    let mut result = cells.clone();
     for cell in cells.iter() {
         let near: PerState<CodeRange> = (grid.codes(cell).iter().zip(&reach).zip(grid.axes()))
             .map(|((code, &reach), axis)| CodeRange {
@@ -213,11 +226,13 @@ fn eroded_by_noise(problem: &Problem, cells: &CellSet) -> CellSet {
                 last: code.saturating_add(reach).min(axis.codes().last),
             })
             .collect();
-        if !all_within(grid, &near, cells) {
-            eroded.remove(cell);
+        if wanted == Coverage::Partial {
+            grid.for_each_cell(&near, |neighbour, _| _ = result.insert(neighbour));
+        } else if share_within(grid, &near, cells) != Coverage::All {
+            result.remove(cell);
         }
     }
-    eroded
+    result
 }
 
 fn cell_widths(problem: &Problem) -> String {
