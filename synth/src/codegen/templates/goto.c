@@ -1,8 +1,8 @@
-@AVR_LIMIT@
-/* Binary decision diagrams with shared nodes: one for each bit of the law, and one for the region. */
-static @P@ctrlWord @P@ctrlBit(const uint16_t x[], uint8_t output)
+
+/* Shared nodes of the decision diagrams for the region and for each bit of the law. */
+static unsigned @P@ctrlPart@PART@(const uint16_t x[], unsigned entry)
 {
-    switch (output) {
+    switch (entry) {
 @CASES@
     }
 @NODES@

@@ -91,6 +91,21 @@ fn the_walk_reads_nothing_past_its_table() {
     }
 }
 
+fn check_on_avr(law: &ControlLaw, form: Form, chip: &str) {
+    let problem = law.problem;
+    let results = problem.grid.cells().flat_map(|cell| {
+        std::iter::once(law.in_region(cell).into()).chain(problem.input_indices(law.action(cell)))
+    });
+    let sum =
+        results.fold(0_u32, |sum, result: u16| sum.wrapping_mul(31).wrapping_add(result.into()));
+    let workshop = with_checksum_program(law, form);
+    workshop.compile(&format!(
+        "avr-gcc -mmcu={chip} -std=c99 -Os checksum.c controller.c -o checksum.elf"
+    ));
+    let printed = workshop.run(&format!("timeout 120 simavr -m {chip} -f 16000000 checksum.elf"));
+    assert!(printed.contains(&format!("sum {sum:08x}")), "{form:?}: {sum:08x} is not in {printed}");
+}
+
 #[test]
 fn an_emulated_avr_computes_the_same_law() {
     // Narrow fields; wide fields and long counts; 32-bit words.
@@ -102,25 +117,18 @@ fn an_emulated_avr_computes_the_same_law() {
     for (cells, values, forms) in shapes {
         let problem = problem(cells, values);
         let law = law(&problem, &noise(&problem, 7));
-        let results = problem.grid.cells().flat_map(|cell| {
-            std::iter::once(law.in_region(cell).into())
-                .chain(problem.input_indices(law.action(cell)))
-        });
-        let sum = results
-            .fold(0_u32, |sum, result: u16| sum.wrapping_mul(31).wrapping_add(result.into()));
-        for &form in forms {
-            let workshop = with_checksum_program(&law, form);
-            workshop.compile(&format!(
-                "{} checksum.c controller.c -o checksum.elf",
-                compiler_for(TargetKind::Avr)
-            ));
-            let printed = workshop.run("timeout 120 simavr -m atmega328p -f 16000000 checksum.elf");
-            assert!(
-                printed.contains(&format!("sum {sum:08x}")),
-                "{form:?}: {sum:08x} is not in {printed}"
-            );
-        }
+        forms.iter().for_each(|&form| check_on_avr(&law, form, "atmega328p"));
     }
+}
+
+#[test]
+fn gotos_cut_into_parts_are_right_on_the_host_and_on_avr() {
+    let problem = problem(&[110, 100], &[8]);
+    let controller = noise(&problem, 9);
+    let law = law(&problem, &controller);
+    assert!(c_files(&law, Form::Goto).source.contains("ctrlPart4"));
+    check_form(&law, &controller, Form::Goto);
+    check_on_avr(&law, Form::Goto, "atmega1284p");
 }
 
 fn with_checksum_program(law: &ControlLaw, form: Form) -> Workshop {

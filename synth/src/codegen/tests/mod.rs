@@ -92,6 +92,7 @@ fn degenerate_cases() -> Vec<(Problem, Controller)> {
         case(&[65_536], &[3], bands),
         case(&many_states, &[2], |problem| noise(problem, 2)),
         case(&[6, 5], &[2; 16], |problem| noise(problem, 3)),
+        case(&[6, 5], &[65_536], |problem| noise(problem, 5)),
         case(&[6, 5], &[5; 6], |problem| noise(problem, 4)),
     ]
 }
