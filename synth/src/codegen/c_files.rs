@@ -4,7 +4,7 @@ use std::ops::{Add, Mul};
 
 use super::c_text::{Prefix, comment_text, fill};
 use super::goto::Gotos;
-use super::header::header;
+use super::header::{header, prototypes};
 use super::table::Table;
 use super::{CodegenError, ControlLaw};
 
@@ -135,6 +135,7 @@ impl ControlLaw<'_> {
             &[
                 ("P", prefix.as_str()),
                 ("NAME", &comment_text(&self.problem.name)),
+                ("PROTOTYPES", &prototypes(prefix)),
                 ("WORD", body.word),
                 ("DEFINITIONS", &body.definitions),
                 ("IN_RANGE", &in_range.collect::<String>()),

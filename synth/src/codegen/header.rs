@@ -14,6 +14,7 @@ pub(super) fn header(problem: &Problem, prefix: &Prefix) -> String {
         &[
             ("P", prefix.as_str()),
             ("NAME", &comment_text(&problem.name)),
+            ("PROTOTYPES", &prototypes(prefix)),
             ("PERIOD", &decimal(&problem.period)),
             ("STATE_COUNT", &problem.states.len().to_string()),
             ("INPUT_COUNT", &problem.inputs.len().to_string()),
@@ -21,6 +22,10 @@ pub(super) fn header(problem: &Problem, prefix: &Prefix) -> String {
             ("INPUTS", &inputs.collect::<String>()),
         ],
     )
+}
+
+pub(super) fn prototypes(prefix: &Prefix) -> String {
+    fill(include_str!("templates/prototypes.h"), &[("P", prefix.as_str())])
 }
 
 fn state_text(index: usize, state: &StateVar, prefix: &Prefix) -> String {

@@ -25,7 +25,8 @@ struct Path {
 
 impl ControlLaw<'_> {
     /// The codes of a cell on the longest path through law and region together, for timing the C.
-    /// It lies in the region unless that is empty.
+    /// It lies in the region unless that is empty. A path's length is the number of bits tested,
+    /// which is not all that time depends on: other cells may take somewhat longer.
     pub fn longest_path_codes(&self) -> Vec<u16> {
         let axes = self.problem.grid.axes();
         // Where every combination of bits is a code, there is no cap to remember.

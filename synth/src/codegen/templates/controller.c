@@ -4,15 +4,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#ifdef __cplusplus
-extern "C" {
-#endif
-bool @P@ctrlRegion(const uint16_t x[]);
-void @P@ctrlLaw(const uint16_t x[], uint16_t u[]);
-#ifdef __cplusplus
-}
-#endif
-
+@PROTOTYPES@
 typedef @WORD@ @P@ctrlWord;
 @DEFINITIONS@
 bool @P@ctrlRegion(const uint16_t x[])
