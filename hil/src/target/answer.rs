@@ -49,6 +49,37 @@ pub enum Fault {
     /// The call did not return.
     #[error("the controller did not return")]
     Hang,
+    /// A board's answer is not that of the host's build.
+    #[error("the controller {0} on the board, unlike on the host")]
+    Differs(BoardAnswer),
+}
+
+/// What the controller does on a board, as far as the firmware can tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BoardAnswer {
+    /// `ctrlRegion` is false.
+    Outside,
+    /// `ctrlLaw` chose this action.
+    Act(Action),
+    /// `ctrlLaw` wrote no valid action.
+    Invalid,
+    /// The board's own timer ran out during the call.
+    Hang,
+    /// The call ended in a fault, an abort or a stray jump.
+    Crash,
+}
+
+impl std::fmt::Display for BoardAnswer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Outside => f.write_str("is outside its region"),
+            Self::Act(action) => write!(f, "chooses action {}", action.0),
+            Self::Invalid => f.write_str("gives no valid action"),
+            Self::Hang => f.write_str("does not return"),
+            Self::Crash => f.write_str("crashes"),
+        }
+    }
 }
 
 impl Fault {

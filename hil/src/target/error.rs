@@ -3,6 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
+use super::{Board, LinkFault};
+
 /// Why a controller could not be built or reached. What it does once it runs is an
 /// [`Answer`](super::Answer), however wrong.
 #[derive(Debug, thiserror::Error)]
@@ -27,6 +29,28 @@ pub enum TargetError {
     /// An argument makes no sense.
     #[error("{0}")]
     BadArgument(String),
+    /// The controller, with the firmware round it, is too large for the board.
+    #[error(
+        "the controller does not fit the {board}: it needs at least {needed} bytes of {memory}, and there are {available}"
+    )]
+    DoesNotFit {
+        /// The board.
+        board: Board,
+        /// "flash" or "RAM".
+        memory: &'static str,
+        /// The bytes that the image takes, or the controller alone if even that is too many.
+        needed: u64,
+        /// The bytes that the board has.
+        available: u64,
+    },
+    /// The serial link failed, or leads to the wrong firmware.
+    #[error("serial port {}: {fault}", port.display())]
+    Link {
+        /// The port.
+        port: PathBuf,
+        /// What was seen, and its likely cause.
+        fault: LinkFault,
+    },
     /// A program is not installed.
     #[error("{tool} was not found; on Debian and Ubuntu it comes with: apt install {packages}")]
     MissingTool {
@@ -56,7 +80,13 @@ pub enum TargetError {
 impl TargetError {
     /// Whether the user's files or arguments are at fault, rather than the environment.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Unreadable { .. } | Self::BadController { .. } | Self::BadArgument(_))
+        matches!(
+            self,
+            Self::Unreadable { .. }
+                | Self::BadController { .. }
+                | Self::BadArgument(_)
+                | Self::DoesNotFit { .. }
+        )
     }
 }
 

@@ -1,20 +1,28 @@
 //! Ways of running the C, and what it costs to run.
 //!
-//! A [`Source`] becomes a [`Target`], which says what the compiled controller does in any state.
+//! A [`Source`] becomes a [`Target`], which says what the compiled controller does in any state: a
+//! [`Host`] on this machine, or a [`BoardTarget`] that runs its [`Firmware`] behind a serial port.
 
 mod answer;
+mod board;
 mod child;
 mod compile;
 mod error;
 mod host;
 mod interface;
+mod name;
 mod source;
 mod tool;
 
-pub use answer::{Answer, Fault};
+pub use answer::{Answer, BoardAnswer, Fault};
+pub use board::{
+    Agreement, Board, BoardReport, BoardTarget, DEFAULT_BAUD, Difference, Emulator, Firmware,
+    LinkFault, LinkSettings, TimeUnit, Timing, TimingCoverage, write_porting_kit,
+};
 pub use compile::{Footprint, Impurity};
 pub use error::TargetError;
 pub use host::Host;
+pub use name::TargetName;
 pub use source::Source;
 
 /// A compiled controller that can be asked what it does.

@@ -3,7 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use sha2::{Digest, Sha256};
+
 use super::TargetError;
+use super::interface::short_hash;
 use super::tool::Tool;
 
 /// A C file that defines `ctrlRegion` and `ctrlLaw`. Headers beside it are found; where there is
@@ -58,6 +61,26 @@ impl Source {
         ["ctrlRegion", "ctrlLaw"].map(|name| format!("{}{name}", self.prefix))
     }
 
+    /// Of the prefix, the text, and the headers that it includes by a path in quotes. It needs no
+    /// compiler, and is the same wherever the files lie.
+    pub(super) fn hash(&self) -> Result<u64, TargetError> {
+        let mut hasher = Sha256::new_with_prefix(&self.prefix);
+        let (mut files, mut next) = (vec![self.path.clone()], 0);
+        while let Some(path) = files.get(next).cloned() {
+            let text = fs::read(&path)
+                .map_err(|cause| TargetError::Unreadable { path: path.clone(), cause })?;
+            hasher.update((text.len() as u64).to_le_bytes());
+            hasher.update(&text);
+            for name in String::from_utf8_lossy(&text).lines().filter_map(included) {
+                let header = path.parent().unwrap_or(&path).join(name).canonicalize().ok();
+                let header = header.filter(|header| header.is_file() && !files.contains(header));
+                files.extend(header);
+            }
+            next += 1;
+        }
+        Ok(short_hash(hasher))
+    }
+
     pub(super) fn rejected(&self, problem: String) -> TargetError {
         TargetError::BadController { path: self.path.clone(), problem }
     }
@@ -72,4 +95,16 @@ impl Source {
             linker.failed(complaint)
         }
     }
+}
+
+/// The name in a line such as `#include "name"`.
+fn included(line: &str) -> Option<&str> {
+    let directive = line.trim_start_matches(['\u{feff}', ' ', '\t']).strip_prefix('#')?;
+    directive
+        .trim_start()
+        .strip_prefix("include")?
+        .trim_start()
+        .strip_prefix('"')?
+        .split('"')
+        .next()
 }

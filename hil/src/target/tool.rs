@@ -1,6 +1,8 @@
 //! Running other programs, in a folder that is removed afterwards.
 
 use std::ffi::OsString;
+use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{fs, io};
@@ -12,6 +14,19 @@ use super::error::Attempt;
 
 /// A failed compilation can print a line for each entry of a table.
 const MOST_LINES_QUOTED: usize = 30;
+
+/// Writes a file, and its folder if need be, so that it is either whole or untouched.
+pub(super) fn save(path: &Path, bytes: &[u8]) -> Result<(), TargetError> {
+    let write = || {
+        let folder = path.parent().unwrap_or(path);
+        fs::create_dir_all(folder)?;
+        let usual = fs::Permissions::from_mode(0o666);
+        let mut file = tempfile::Builder::new().permissions(usual).tempfile_in(folder)?;
+        file.write_all(bytes)?;
+        io::Result::Ok(file.persist(path).map(drop)?)
+    };
+    write().trying_to(&format!("write {}", path.display()))
+}
 
 /// A temporary folder for the products of a build.
 #[derive(Debug)]
@@ -32,8 +47,7 @@ impl Scratch {
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<(), TargetError> {
-        let file = self.file(name);
-        fs::write(&file, text).trying_to(&format!("write {}", file.display()))
+        save(&self.file(name), text.as_bytes())
     }
 
     pub fn read(&self, name: &str) -> Result<Vec<u8>, TargetError> {

@@ -2,6 +2,7 @@
 
 use super::object_file::Contents;
 use super::stack::Depth;
+use crate::target::{Source, TargetError, host};
 
 /// The memory that a controller's own code takes on one platform, compiled with `-Os`.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -24,6 +25,12 @@ pub struct Footprint {
 }
 
 impl Footprint {
+    /// The memory that a controller takes on this machine; [`Board::footprint`](crate::target::Board::footprint)
+    /// gives a board's.
+    pub fn on_host(source: &Source) -> Result<Self, TargetError> {
+        Ok(host::compile(source, None)?.footprint)
+    }
+
     pub(super) fn new(contents: &Contents, stack: Depth, compiler: &str) -> Self {
         Self {
             flash_bytes: contents.flash,

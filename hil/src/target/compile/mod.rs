@@ -8,7 +8,7 @@ mod stack;
 pub use footprint::Footprint;
 pub use purity::Impurity;
 
-use self::object_file::Contents;
+pub(super) use self::object_file::Contents;
 use super::tool::{Scratch, Tool};
 use super::{Source, TargetError};
 
@@ -40,7 +40,7 @@ pub(super) fn host_compiler(folder: &Scratch) -> Result<Tool, TargetError> {
     let mut build = cc::Build::new();
     build.host(&triple).target(&triple).opt_level_str("s").debug(false).out_dir(folder.path());
     build.cargo_metadata(false).cargo_warnings(false).emit_rerun_if_env_changed(false);
-    build.no_default_flags(true).warnings(false).inherit_rustflags(false);
+    build.no_default_flags(true).inherit_rustflags(false);
     let mut tool = Tool::new("cc", "build-essential");
     let found = build.try_get_compiler().map_err(|error| tool.failed(error.to_string()))?;
     let command = found.to_command();
@@ -67,8 +67,7 @@ impl Compiled {
         folder.write("controller.h", include_str!("controller.h"))?;
         translate(source, &compiler, &folder)?;
 
-        let contents = Contents::read(&folder.read(OBJECT)?)
-            .map_err(|error| compiler.failed(format!("its object file is unreadable: {error}")))?;
+        let contents = Contents::read(&folder, OBJECT)?;
         require_functions(source, &contents)?;
         if !source.is_generated() {
             require_signatures(source, &compiler, &folder)?;

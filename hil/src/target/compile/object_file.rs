@@ -1,6 +1,12 @@
 //! Reading an object file.
 
+use std::io;
+
 use object::{Architecture, BinaryFormat, Object, ObjectSection, ObjectSymbol, SectionKind};
+
+use crate::target::TargetError;
+use crate::target::error::Attempt;
+use crate::target::tool::Scratch;
 
 /// The sizes and symbols of an object file or a linked image.
 #[derive(Debug, Default)]
@@ -20,7 +26,13 @@ pub(in crate::target) struct Contents {
 }
 
 impl Contents {
-    pub fn read(bytes: &[u8]) -> object::Result<Self> {
+    pub fn read(folder: &Scratch, name: &str) -> Result<Self, TargetError> {
+        Self::parse(&folder.read(name)?)
+            .map_err(io::Error::other)
+            .trying_to(&format!("read {name}"))
+    }
+
+    fn parse(bytes: &[u8]) -> object::Result<Self> {
         let file = object::File::parse(bytes)?;
         let mut contents = Self::default();
         let mut writable = Vec::new();

@@ -3,9 +3,6 @@
 
 #include <string.h>
 
-/* Room after x and u, so that a controller that takes them for longer harms nothing. */
-#define SLACK 8
-
 #ifdef COUNT_BLOCKS
 static uint16_t blocks;
 

@@ -6,7 +6,6 @@ use std::os::fd::OwnedFd;
 use std::os::unix::fs::FileExt;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
-use std::path::PathBuf;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -15,9 +14,11 @@ use nix::sys::signal::Signal;
 
 use super::LIBRARY;
 use crate::target::child::Tethered;
-use crate::target::compile::Compiled;
 use crate::target::error::Attempt;
+use crate::target::tool::{Scratch, Tool};
 use crate::target::{Fault, TargetError};
+
+const PROGRAM: &str = "worker";
 
 /// A controller that blocks takes no processor time, so only the clock can catch it: after ten
 /// seconds in one state. They are counted in looks, so that time spent suspended counts as one.
@@ -35,19 +36,15 @@ type Stop = (usize, Fault);
 /// As many processes as there are threads asking at once.
 #[derive(Debug)]
 pub(super) struct Workers {
-    program: PathBuf,
     idle: Mutex<Vec<Worker>>,
+    folder: Scratch,
 }
 
 impl Workers {
-    pub fn build(Compiled { folder, compiler, .. }: &Compiled) -> Result<Self, TargetError> {
+    pub fn build(compiler: Tool, folder: Scratch) -> Result<Self, TargetError> {
         folder.write("worker.c", include_str!("worker.c"))?;
-        compiler
-            .clone()
-            .with(["worker.c", "-o", "worker"])
-            .with([folder.file(LIBRARY)])
-            .run(folder)?;
-        Ok(Self { program: folder.file("worker"), idle: Mutex::default() })
+        compiler.with(["worker.c", "-o", PROGRAM]).with([folder.file(LIBRARY)]).run(&folder)?;
+        Ok(Self { idle: Mutex::default(), folder })
     }
 
     pub fn ask(
@@ -59,7 +56,7 @@ impl Workers {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
         let mut worker = waiting
-            .map_or_else(|| Worker::start(Command::new(&self.program)), Ok)
+            .map_or_else(|| Worker::start(Command::new(self.folder.file(PROGRAM))), Ok)
             .trying_to("start the controller's process")?;
         let stop = worker.ask(codes, count, replies).trying_to("run the controller's process")?;
         if stop.is_none() {

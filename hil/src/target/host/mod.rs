@@ -2,6 +2,7 @@
 
 mod isolated;
 mod library;
+mod longest_paths;
 
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use smallvec::{SmallVec, smallvec};
 use self::isolated::Workers;
 use self::library::Library;
 use super::compile::{Compiled, OBJECT, STRICT, host_compiler};
-use super::interface::{Interface, UNWRITTEN};
+use super::interface::Interface;
 use super::tool::Scratch;
 use super::{Answer, Batching, Fault, Footprint, Impurity, Source, Target, TargetError};
 
@@ -19,6 +20,9 @@ use super::{Answer, Batching, Fault, Footprint, Impurity, Source, Target, Target
 const MOST_STATES: usize = 8192;
 
 const LIBRARY: &str = "controller.so";
+
+/// Makes each basic block call a function of `batch.c`.
+const TRACE_BLOCKS: &str = "-fsanitize-coverage=trace-pc";
 
 /// A controller compiled for this machine. A [generated](Source::generated) one is loaded into
 /// this process; a [foreign](Source::foreign) one runs in child processes, so that a crash or a
@@ -28,9 +32,11 @@ pub struct Host(Arc<Build>);
 
 #[derive(Debug)]
 struct Build {
+    source: Source,
     interface: Interface,
     engine: Engine,
-    compiled: Compiled,
+    footprint: Footprint,
+    impurity: Option<Impurity>,
 }
 
 #[derive(Debug)]
@@ -42,31 +48,47 @@ enum Engine {
 impl Host {
     /// Compiles and loads a controller for `problem`.
     pub fn load(source: &Source, problem: &Problem) -> Result<Self, TargetError> {
-        let interface = Interface::new(problem);
-        let mut compiled = compile(source)?;
-        compiled.compiler = compiled.compiler.with(STRICT).with([
-            format!("-DSTATE_COUNT={}", interface.state_len()),
-            format!("-DINPUT_COUNT={}", interface.value_counts.len()),
-            format!("-DMOST_STATES={MOST_STATES}"),
-            format!("-DUNWRITTEN={UNWRITTEN}"),
-        ]);
+        Self::build(source, Interface::new(problem), false)
+    }
+
+    fn build(
+        source: &Source,
+        interface: Interface,
+        count_blocks: bool,
+    ) -> Result<Self, TargetError> {
+        let mut compiled = compile(source, count_blocks.then_some(TRACE_BLOCKS))?;
+        compiled.compiler.arguments.retain(|flag| flag != TRACE_BLOCKS);
+        let macros =
+            interface.macros().into_iter().chain([("MOST_STATES", MOST_STATES.to_string())]);
+        compiled.compiler = (compiled.compiler.with(STRICT))
+            .with(macros.map(|(name, value)| format!("-D{name}={value}")))
+            .with(count_blocks.then_some("-DCOUNT_BLOCKS"));
         link(source, &compiled)?;
+        let Compiled { folder, compiler, footprint, impurity } = compiled;
         let engine = if source.is_generated() {
-            Engine::Loaded(Library::open(&compiled.folder.file(LIBRARY))?)
+            Engine::Loaded(Library::open(&folder.file(LIBRARY))?)
         } else {
-            Engine::Isolated(Workers::build(&compiled)?)
+            Engine::Isolated(Workers::build(compiler, folder)?)
         };
-        Ok(Self(Arc::new(Build { interface, engine, compiled })))
+        Ok(Self(Arc::new(Build { source: source.clone(), interface, engine, footprint, impurity })))
     }
 
     /// The memory that it takes on this machine.
     pub fn footprint(&self) -> &Footprint {
-        &self.0.compiled.footprint
+        &self.0.footprint
     }
 
     /// Why it may not be a function of the state alone; none if its object file shows that it is.
     pub fn impurity(&self) -> Option<&Impurity> {
-        self.0.compiled.impurity.as_ref()
+        self.0.impurity.as_ref()
+    }
+
+    pub(super) fn source(&self) -> &Source {
+        &self.0.source
+    }
+
+    pub(super) fn interface(&self) -> &Interface {
+        &self.0.interface
     }
 
     /// Visits the replies, as `batch.h` lays them out, up to a fault that stops the batch.
@@ -118,13 +140,13 @@ impl Target for Host {
     }
 }
 
-fn compile(source: &Source) -> Result<Compiled, TargetError> {
+pub(super) fn compile(source: &Source, extra_flag: Option<&str>) -> Result<Compiled, TargetError> {
     let folder = Scratch::new()?;
     // Hidden symbols need no indirection, and cannot clash with those of the C library.
     let compiler = host_compiler(&folder)?.with(["-fPIC", "-fvisibility=hidden"]);
     // What lies in the red zone would be missing from the frame sizes.
     let compiler = compiler.with(cfg!(target_arch = "x86_64").then_some("-mno-red-zone"));
-    Compiled::new(source, compiler, folder)
+    Compiled::new(source, compiler.with(extra_flag), folder)
 }
 
 fn link(source: &Source, Compiled { folder, compiler, .. }: &Compiled) -> Result<(), TargetError> {
