@@ -80,9 +80,14 @@ static void give_up(link_status why) {
     __asm__ volatile("jmp 0");
 }
 
-/* 255 overflows take 1.04 s. */
+__attribute__((used)) static void on_hang(void) {
+    give_up(LINK_HUNG);
+}
+
+/* 255 overflows take 1.04 s. A call here would make every overflow save a dozen registers, on the
+ * controller's time. */
 ISR(TIMER1_OVF_vect) {
-    if (++overflows == UINT8_MAX) give_up(LINK_HUNG);
+    if (++overflows == UINT8_MAX) __asm__ volatile("jmp on_hang");
 }
 
 /* Runs at address 0, once there is a stack but before the variables are wiped. A null pointer,
