@@ -1,8 +1,21 @@
 //! From a problem to a controller in C.
+//!
+//! [`synthesise`] builds the control `abstraction`, solves the `game` on it, explains what was lost
+//! (`diagnostics`), and hands the control relation to `codegen`.
 
+mod abstraction;
 mod codegen;
+mod diagnostics;
+mod error;
+mod game;
+mod options;
+mod synthesis;
 
 pub use codegen::{
     BitOrder, CFiles, COptions, CodegenError, ControlLaw, Controller, Effort, Form, LawOptions,
     NodeCounts, Prefix, RegionBounds, SetId, TargetKind,
 };
+pub use diagnostics::{BlockedPairs, Cause, Cluster, Diagnostics, Extent, Uncontrolled};
+pub use error::SynthError;
+pub use options::{Algorithm, Options};
+pub use synthesis::{StageSeconds, Statistics, Synthesis, synthesise};
