@@ -1,3 +1,4 @@
 //! The judge: it sees only the scenario and the C.
 
+pub mod campaign;
 pub mod target;
