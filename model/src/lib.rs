@@ -16,7 +16,7 @@ mod regions;
 pub mod scenario;
 
 pub use cell_set::CellSet;
-pub use enclosure::{Blocked, Piece, Step, Stepper};
+pub use enclosure::{Blocked, Move, Piece, Run, Step, Stepper};
 pub use error::ModelError;
 pub use expr::{Binary, Expr, Unary, Var};
 pub use formula::{Formula, Relation};

@@ -6,10 +6,12 @@
 //! serves where Taylor steps cannot.
 
 use super::Blocked;
-use super::forms::{Extremes, Gaps, Overlap, Zone};
+use super::forms::Extremes;
 use super::slow_coordinates::SlowCoordinates;
+use super::vectors::Vector;
+use super::zone::{Gaps, Overlap, Zone};
 use crate::modes::ActionModes;
-use crate::{Interval, PerState, Problem};
+use crate::{Interval, Problem};
 
 /// The sub-steps as shares of the period. A stiff mode's transient follows the sample, when the
 /// action may have changed, so they start short.
@@ -20,8 +22,6 @@ const REFINEMENTS: [u32; 4] = [1, 4, 16, 64];
 /// cells that it travels.
 const ACCEPTABLE_GROWTH: f64 = 0.3;
 const ACCEPTABLE_DRIFT: f64 = 0.01;
-
-type Vector = PerState<Interval>;
 
 struct SwitchedMode {
     guard: Zone,

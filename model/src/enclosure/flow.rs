@@ -1,11 +1,12 @@
 //! One period of a continuous-time system: Taylor steps where a single smooth mode applies, shared
 //! by as large a block of cells as accuracy allows, and moving faces everywhere else.
 
+use super::affine_flow::AffineFlow;
 use super::faces::SwitchedField;
-use super::forms::{Gaps, Overlap, Zone};
 use super::step::Sampler;
 use super::sweep::{Sweep, axis_to_cut};
-use super::taylor::{AffineFlow, SmoothField};
+use super::taylor::SmoothField;
+use super::zone::{Gaps, Overlap, Zone};
 use super::{Blocked, Step};
 use crate::grid::halves;
 use crate::modes::linear::Linear;
@@ -91,11 +92,11 @@ impl Flow {
         let flow = self.smooth_flow(&states);
         let cut = axis_to_cut(block, matters).filter(|&axis| matters[axis]);
         match (flow, cut) {
-            (Some(flow), None) => sweep.each_cell(block, |from, step| {
+            (Some(flow), None) => sweep.visit(block, Some(&flow), &mut |from, step| {
                 let (next, change) = flow.apply(from);
                 sampler.land(next, change, step)
             }),
-            (None, None) => sweep.each_cell(block, |from, step| {
+            (None, None) => sweep.visit(block, None, &mut |from, step| {
                 let (next, change) = self.switched.flow(from, self.period, &self.scale(from))?;
                 sampler.land(next, change, step)
             }),
@@ -109,7 +110,7 @@ impl Flow {
                     }
                     None => {
                         let excess = excess(&flow, &states);
-                        sweep.each_cell(block, |from, step| {
+                        sweep.visit(block, Some(&flow), &mut |from, step| {
                             self.shared_step(&flow, &excess, from, sampler, step)
                         });
                     }

@@ -1,10 +1,10 @@
-//! Linear forms, guards and bounds, compiled for evaluation on boxes of states.
+//! Linear forms and bounds, compiled for evaluation on boxes of states.
 
 use smallvec::SmallVec;
 
+use super::zone::Zone;
 use crate::modes::Bounds;
 use crate::modes::linear::Linear;
-use crate::modes::polyhedron::Polyhedron;
 use crate::number::enclose;
 use crate::program::graph::Graph;
 use crate::{Expr, Interval, PerState, Problem, Program, Var};
@@ -52,6 +52,8 @@ impl Parameters {
 struct Nonlinear {
     parameters: Parameters,
     value: Program,
+    /// The state variables that they mention.
+    axes: Vec<usize>,
     /// The gradient, where some state occurs twice in the form and plain evaluation overestimates.
     gradient: Option<Program>,
 }
@@ -66,8 +68,8 @@ impl Nonlinear {
 
 #[derive(Debug)]
 pub(super) struct Form {
-    constant: Interval,
-    linear: Vec<(usize, Interval)>,
+    pub constant: Interval,
+    pub linear: Vec<(usize, Interval)>,
     nonlinear: Option<Nonlinear>,
 }
 
@@ -106,14 +108,16 @@ impl Form {
                 let slopes: Vec<_> = states.map(|index| graph.derivative(root, index)).collect();
                 Program::from_graph(&graph, &slopes)
             });
-            Nonlinear { value: Program::from_graph(&graph, &[root]), gradient, parameters }
+            let mentioned = |&index: &usize| varying.mentions(&|var| var == Var::State(index));
+            let axes = (0..problem.states.len()).filter(mentioned).collect();
+            Nonlinear { axes, value: Program::from_graph(&graph, &[root]), gradient, parameters }
         });
         Self { constant, linear, nonlinear }
     }
 
     /// Term by term. Nothing is rounded where nothing is computed, so `min(x, 10)` stays at 10.
     #[inline]
-    fn sum(&self, states: &[Interval]) -> Interval {
+    pub fn sum(&self, states: &[Interval]) -> Interval {
         let add =
             |sum: Interval, term: Interval| if sum == Interval::ZERO { term } else { sum + term };
         let mut sum = self.constant;
@@ -154,6 +158,29 @@ impl Form {
         value.is_finite().then_some(value)
     }
 
+    pub fn is_linear(&self) -> bool {
+        self.nonlinear.is_none()
+    }
+
+    /// Whether [`enclose`](Self::enclose) gives the sum of the two [parts](Self::part) for an axis.
+    fn splits_along(&self, axis: usize) -> bool {
+        let splits = |rest: &Nonlinear| rest.axes == [axis] || !rest.axes.contains(&axis);
+        self.nonlinear.as_ref().is_none_or(|rest| rest.gradient.is_none() && splits(rest))
+    }
+
+    fn part(&self, states: &[Interval], keep: Terms) -> Interval {
+        let (axis, along) = match keep {
+            Terms::Along(axis) => (axis, true),
+            Terms::Across(axis) => (axis, false),
+        };
+        let linear = self.linear.iter().filter(|(index, _)| (*index == axis) == along);
+        let nonlinear = self.nonlinear.iter().filter(|rest| (rest.axes == [axis]) == along);
+        let terms = linear
+            .map(|&(index, factor)| factor * states[index])
+            .chain(nonlinear.map(|rest| rest.enclose(states)));
+        terms.fold(if along { Interval::ZERO } else { self.constant }, |sum, term| sum + term)
+    }
+
     fn coefficient(&self, index: usize) -> Interval {
         self.linear
             .iter()
@@ -164,7 +191,7 @@ impl Form {
     /// The form, tightened by knowing that `side <= 0`. With a multiplier `m`, the form is at least
     /// `form + m·side` if `m >= 0`, and at most that if `m <= 0`; the best `m` cancels a variable.
     fn enclose_beside(&self, side: &Self, states: &[Interval], mut value: Interval) -> Interval {
-        if self.nonlinear.is_some() || side.nonlinear.is_some() {
+        if !self.is_linear() {
             return value;
         }
         for &(cancelled, factor) in &side.linear {
@@ -184,72 +211,11 @@ impl Form {
     }
 }
 
-/// How a box stands to a [`Zone`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Overlap {
-    Outside,
-    Inside,
-    /// The box may straddle an edge.
-    Across,
-    /// An edge's expression may be undefined in the box.
-    Undefined,
-}
-
-/// A conjunction of inequalities over the state.
-#[derive(Debug)]
-pub(super) struct Zone {
-    /// Each form with whether it must be below zero, rather than at most zero. Linear ones come
-    /// first, so that `x >= 0` narrows a box before `sqrt(x)` meets it.
-    sides: Vec<(Form, bool)>,
-}
-
-impl Zone {
-    pub fn new(problem: &Problem, set: &Polyhedron, rewrite: impl Fn(&Linear) -> Linear) -> Self {
-        let compile = |side: crate::modes::polyhedron::Inequality| {
-            (Form::new(problem, &rewrite(&side.form)), side.strict)
-        };
-        let mut sides: Vec<_> = set.inequalities().map(compile).collect();
-        sides.sort_by_key(|(form, _)| form.nonlinear.is_some());
-        Self { sides }
-    }
-
-    /// Narrows the box without losing a point of the zone.
-    #[inline]
-    pub fn clip(&self, states: &mut [Interval]) -> Overlap {
-        let mut overlap = Overlap::Inside;
-        for (form, strict) in &self.sides {
-            let value = form.sum(states);
-            if !value.is_finite() {
-                overlap = Overlap::Undefined;
-            } else if value.lo > 0.0 || (*strict && value.lo == 0.0) {
-                return Overlap::Outside;
-            } else if value.hi > 0.0 || (*strict && value.hi == 0.0) {
-                if overlap == Overlap::Inside {
-                    overlap = Overlap::Across;
-                }
-                narrow(form, value.lo, states);
-            }
-        }
-        overlap
-    }
-
-    pub fn overlap(&self, states: &[Interval]) -> Overlap {
-        self.clip(&mut PerState::from_slice(states))
-    }
-}
-
-/// The form is at least `least` with each variable at its best end, and must not exceed zero: so no
-/// variable can be further from that end than `-least / coefficient`.
-fn narrow(form: &Form, least: f64, states: &mut [Interval]) {
-    for &(index, factor) in &form.linear {
-        let room = Interval::point(-least) / factor;
-        let x = &mut states[index];
-        if room.is_finite() && factor.lo > 0.0 {
-            x.hi = x.hi.min((Interval::point(x.lo) + room).hi);
-        } else if room.is_finite() {
-            x.lo = x.lo.max((Interval::point(x.hi) + room).lo);
-        }
-    }
+/// The terms of a form that depend on one state variable, or all the others.
+#[derive(Clone, Copy)]
+pub(super) enum Terms {
+    Along(usize),
+    Across(usize),
 }
 
 /// Compiled [`Bounds`].
@@ -269,15 +235,37 @@ impl Extremes {
         }
     }
 
+    /// The lower and the upper bound, if there is only one of each.
+    fn pair(&self) -> Option<[&Form; 2]> {
+        match self {
+            Self::Exact(form) => Some([form, form]),
+            Self::Between(lower, upper) => {
+                (lower.len() + upper.len() == 2).then(|| [&lower[0], &upper[0]])
+            }
+        }
+    }
+
+    pub fn splits_along(&self, axis: usize) -> bool {
+        self.pair().is_some_and(|forms| forms.iter().all(|form| form.splits_along(axis)))
+    }
+
+    /// The lower bound's least part and the upper bound's greatest, which may be the lesser of the two.
+    pub fn part(&self, states: &[Interval], keep: Terms) -> Interval {
+        let ends = |[lower, upper]: [&Form; 2]| {
+            Interval::new(lower.part(states, keep).lo, upper.part(states, keep).hi)
+        };
+        self.pair().map_or(Interval::UNDEFINED, ends)
+    }
+
     /// The values on the part of a box that lies in `zone`, if one is given. The ends are the wrong way
     /// round if there is no such part, and NaN if the values may be undefined.
     #[inline]
     pub fn enclose(&self, states: &[Interval], zone: Option<&Zone>) -> Interval {
         let enclose = |form: &Form| {
             let value = form.enclose(states);
-            let sides = zone.filter(|_| value.is_finite()).map_or(&[][..], |zone| &zone.sides);
-            let oblique = sides.iter().filter(|(side, _)| side.linear.len() > 1);
-            oblique.fold(value, |value, (side, _)| form.enclose_beside(side, states, value))
+            let oblique =
+                zone.filter(|_| value.is_finite()).into_iter().flat_map(Zone::oblique_sides);
+            oblique.fold(value, |value, side| form.enclose_beside(side, states, value))
         };
         match self {
             Self::Exact(form) => enclose(form),
@@ -289,28 +277,5 @@ impl Extremes {
                     .map_or(Interval::UNDEFINED, |(lo, hi)| Interval::new(lo.lo, hi.hi))
             }
         }
-    }
-}
-
-/// The states at which the equations may have no solution.
-#[derive(Debug)]
-pub(super) struct Gaps(Vec<Zone>);
-
-impl Gaps {
-    pub fn new(
-        problem: &Problem,
-        gaps: &[Polyhedron],
-        rewrite: impl Fn(&Linear) -> Linear,
-    ) -> Self {
-        Self(gaps.iter().map(|gap| Zone::new(problem, gap, &rewrite)).collect())
-    }
-
-    /// Succeeds if the equations have a solution throughout the box.
-    pub fn avoid(&self, states: &[Interval]) -> Result<(), super::Blocked> {
-        self.0.iter().try_for_each(|gap| match gap.overlap(states) {
-            Overlap::Outside => Ok(()),
-            Overlap::Undefined => Err(super::Blocked::NoEnclosure),
-            Overlap::Inside | Overlap::Across => Err(super::Blocked::NoSuccessor),
-        })
     }
 }

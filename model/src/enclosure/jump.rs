@@ -1,8 +1,10 @@
 //! One step of a discrete-time system.
 
-use super::forms::{Extremes, Gaps, Overlap, Zone};
+use super::forms::{Extremes, Terms};
+use super::runs::{Part, Separable};
 use super::step::Sampler;
 use super::sweep::Sweep;
+use super::zone::{Gaps, Overlap, Zone};
 use super::{Blocked, Step};
 use crate::grid::halves;
 use crate::modes::ActionModes;
@@ -16,6 +18,29 @@ struct JumpMode {
     guard: Zone,
     /// For each state variable, its next value and its change.
     outputs: Vec<(Extremes, Extremes)>,
+}
+
+impl JumpMode {
+    fn part(&self, output: usize, states: &[Interval], keep: Terms) -> Part {
+        let (next, change) = &self.outputs[output];
+        Part { next: next.part(states, keep), change: change.part(states, keep) }
+    }
+}
+
+impl Separable for JumpMode {
+    fn splits_along(&self, axis: usize) -> bool {
+        self.outputs
+            .iter()
+            .all(|(next, change)| next.splits_along(axis) && change.splits_along(axis))
+    }
+
+    fn along(&self, output: usize, axis: usize, states: &[Interval]) -> Part {
+        self.part(output, states, Terms::Along(axis))
+    }
+
+    fn across(&self, output: usize, axis: usize, states: &[Interval]) -> Part {
+        self.part(output, states, Terms::Across(axis))
+    }
 }
 
 /// A mode that may apply in a block, with whether its guard holds throughout.
@@ -74,7 +99,11 @@ impl Jump {
         let gapless = self.gaps.avoid(&states).is_ok();
         let uniform = gapless && modes.iter().all(|&(_, throughout)| throughout);
         if uniform || block.iter().map(|codes| codes.count()).product::<usize>() <= SMALL_BLOCK {
-            return sweep.each_cell(block, |from, step| {
+            let separable = match modes[..] {
+                [(only, _)] if uniform => Some(only as &dyn Separable),
+                _ => None,
+            };
+            return sweep.visit(block, separable, &mut |from, step| {
                 if !gapless {
                     self.gaps.avoid(from)?;
                 }

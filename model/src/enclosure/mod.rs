@@ -1,13 +1,17 @@
 //! Rigorous enclosures of where a set of states can be at the next sample.
 
+mod affine_flow;
 mod faces;
 mod flow;
 mod forms;
 mod jump;
+mod runs;
 mod slow_coordinates;
 mod step;
 mod sweep;
 mod taylor;
+mod vectors;
+mod zone;
 
 use std::sync::OnceLock;
 
@@ -18,9 +22,10 @@ use crate::{
 };
 use flow::Flow;
 use jump::Jump;
+pub use runs::{Move, Run};
 use step::Sampler;
 pub use step::{Blocked, Piece, Step};
-use sweep::Sweep;
+use sweep::{Sweep, Visitor};
 
 enum Engine {
     Jump(Jump),
@@ -94,7 +99,22 @@ impl Stepper {
         wanted: impl Fn(Cell) -> bool,
         mut visit: impl FnMut(Cell, Result<&Step, Blocked>),
     ) {
-        let mut sweep = Sweep::new(&self.sampler, &wanted, &mut visit);
+        self.walk(tile, action, Sweep::new(&self.sampler, &wanted, Visitor::Steps(&mut visit)));
+    }
+
+    /// As [`sweep`](Self::sweep), but much quicker: it gives only cells and signs, for runs of cells.
+    /// The successors include those that `sweep` gives. A run may hold cells that are not wanted.
+    pub fn sweep_runs(
+        &self,
+        tile: &[CodeRange],
+        action: Action,
+        wanted: impl Fn(Cell) -> bool,
+        mut visit: impl FnMut(Run),
+    ) {
+        self.walk(tile, action, Sweep::new(&self.sampler, &wanted, Visitor::Runs(&mut visit)));
+    }
+
+    fn walk(&self, tile: &[CodeRange], action: Action, mut sweep: Sweep) {
         if !sweep.wants_any(tile) {
             return;
         }

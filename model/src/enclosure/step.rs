@@ -97,23 +97,23 @@ impl Step {
     }
 }
 
-struct AxisLimits {
+pub(super) struct AxisLimits {
     /// Doubles within the range, and around it.
     inner: Interval,
     outer: Interval,
-    noise: f64,
-    wrap: Option<Wrap>,
+    pub noise: f64,
+    pub wrap: Option<Wrap>,
 }
 
-struct Wrap {
-    inner: Interval,
+pub(super) struct Wrap {
+    pub inner: Interval,
     outer: Interval,
     turn: Interval,
 }
 
 pub(super) struct Sampler {
     pub grid: Grid,
-    axes: Vec<AxisLimits>,
+    pub axes: Vec<AxisLimits>,
 }
 
 impl Sampler {

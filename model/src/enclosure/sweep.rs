@@ -1,5 +1,6 @@
 //! Visiting the steps of many cells.
 
+use super::runs::{Move, Rows, Run, Separable};
 use super::step::Sampler;
 use super::{Blocked, Step};
 use crate::grid::halves;
@@ -29,23 +30,31 @@ pub(super) fn axis_to_cut(block: &[CodeRange], matters: &[bool]) -> Option<usize
     divisible.max_by_key(|&axis| (matters[axis], block[axis].count()))
 }
 
-type Visitor<'a> = dyn FnMut(Cell, Result<&Step, Blocked>) + 'a;
+/// What the caller wants to hear of each cell.
+pub(super) enum Visitor<'a> {
+    Steps(&'a mut dyn FnMut(Cell, Result<&Step, Blocked>)),
+    Runs(&'a mut dyn FnMut(Run)),
+}
+
+/// Adds the pieces of the step from a cell's states.
+type Fill<'a> = dyn FnMut(&[Interval], &mut Step) -> Result<(), Blocked> + 'a;
 
 /// A walk over the wanted cells of a tile.
 pub(super) struct Sweep<'a> {
     pub sampler: &'a Sampler,
     wanted: &'a dyn Fn(Cell) -> bool,
-    visit: &'a mut Visitor<'a>,
+    visitor: Visitor<'a>,
     step: Step,
+    boxes: Vec<CodeRange>,
 }
 
 impl<'a> Sweep<'a> {
     pub fn new(
         sampler: &'a Sampler,
         wanted: &'a dyn Fn(Cell) -> bool,
-        visit: &'a mut Visitor<'a>,
+        visitor: Visitor<'a>,
     ) -> Self {
-        Self { sampler, wanted, visit, step: Step::default() }
+        Self { sampler, wanted, visitor, step: Step::default(), boxes: Vec::new() }
     }
 
     pub fn wants_any(&self, block: &[CodeRange]) -> bool {
@@ -58,26 +67,48 @@ impl<'a> Sweep<'a> {
         any
     }
 
-    /// Visits each wanted cell of the block with the pieces that `fill` adds for its states.
-    #[inline]
-    pub fn each_cell(
+    /// Visits the wanted cells of a block. Where `separable` describes the same step as `fill`, runs
+    /// are taken from it.
+    pub fn visit(
         &mut self,
         block: &[CodeRange],
-        mut fill: impl FnMut(&[Interval], &mut Step) -> Result<(), Blocked>,
+        separable: Option<&dyn Separable>,
+        fill: &mut Fill,
     ) {
-        let Self { sampler, wanted, visit, step } = self;
-        let mut from = PerState::from_elem(Interval::ZERO, block.len());
-        let from = &mut from[..];
-        sampler.grid.for_each_cell(block, |cell, codes| {
-            if !wanted(cell) {
-                return;
-            }
-            for (axis, (value, &code)) in from.iter_mut().zip(codes).enumerate() {
-                *value = sampler.values_of(axis, CodeRange::single(code));
-            }
-            let outcome = step.refill(|step| fill(from, step));
-            step.relate_to(codes, sampler);
-            visit(cell, outcome.map(|()| &*step));
+        let sampler = self.sampler;
+        let rows = separable.and_then(|step| match self.visitor {
+            Visitor::Runs(_) => Rows::new(step, sampler, block),
+            Visitor::Steps(_) => None,
         });
+        let (Some(mut rows), Visitor::Runs(visit)) = (rows, &mut self.visitor) else {
+            return sampler
+                .grid
+                .for_each_cell(block, |cell, codes| self.visit_cell(cell, codes, fill));
+        };
+        let (mut starts, mut unclear) = (CellBox::from_slice(block), Vec::new());
+        starts[rows.axis].last = starts[rows.axis].first;
+        sampler.grid.for_each_cell(&starts, |_, start| rows.row(start, visit, &mut unclear));
+        for cell in unclear {
+            self.visit_cell(cell, &sampler.grid.codes(cell), fill);
+        }
+    }
+
+    fn visit_cell(&mut self, cell: Cell, codes: &[u16], fill: &mut Fill) {
+        if !(self.wanted)(cell) {
+            return;
+        }
+        let mut from = PerState::from_elem(Interval::ZERO, codes.len());
+        for (axis, (value, &code)) in from.iter_mut().zip(codes).enumerate() {
+            *value = self.sampler.values_of(axis, CodeRange::single(code));
+        }
+        let outcome = self.step.refill(|step| fill(&from, step));
+        self.step.relate_to(codes, self.sampler);
+        match &mut self.visitor {
+            Visitor::Steps(visit) => visit(cell, outcome.map(|()| &self.step)),
+            Visitor::Runs(visit) => {
+                let outcome = outcome.map(|()| Move::of(&self.step, codes.len(), &mut self.boxes));
+                visit(Run { first: cell, count: 1, stride: 1, outcome });
+            }
+        }
     }
 }

@@ -7,10 +7,12 @@
 
 use smallvec::SmallVec;
 
+use super::affine_flow::AffineFlow;
 use super::forms::Parameters;
+use super::vectors::{Matrix, Vector, times, zeros, zip_with};
 use crate::modes::linear::Linear;
 use crate::program::graph::{Graph, NodeId};
-use crate::{Binary, Interval, PerState, Problem, Program, Var};
+use crate::{Binary, Interval, Problem, Program, Var};
 
 /// The orders to try, each with the most halvings of the period that are worth spending on its
 /// accuracy. Order 2 needs only a Lipschitz field, and order 1 only a bounded one.
@@ -19,95 +21,6 @@ const ORDERS: [(usize, u32); 3] = [(4, 7), (2, 4), (1, 4)];
 const REMAINDER_SHARE: f64 = 0.005;
 /// The deviation bound ignores decay within a sub-step; this keeps rate · step small.
 const DISTURBED_DECAY: f64 = 0.04;
-
-type Vector = PerState<Interval>;
-/// Square, row by row.
-type Matrix = SmallVec<[Interval; 16]>;
-
-fn zeros<A: smallvec::Array<Item = Interval>>(len: usize) -> SmallVec<A> {
-    SmallVec::from_elem(Interval::ZERO, len)
-}
-
-#[inline]
-fn dot(row: &[Interval], column: impl Iterator<Item = Interval>) -> Interval {
-    let terms = row.iter().zip(column).filter(|(factor, _)| **factor != Interval::ZERO);
-    terms.fold(Interval::ZERO, |sum, (&factor, value)| sum + factor * value)
-}
-
-fn times(matrix: &[Interval], vector: &[Interval]) -> Vector {
-    matrix.chunks(vector.len()).map(|row| dot(row, vector.iter().copied())).collect()
-}
-
-fn plus_identity(matrix: &[Interval], n: usize) -> Matrix {
-    let mut sum = Matrix::from_slice(matrix);
-    sum.iter_mut().step_by(n + 1).for_each(|entry| *entry = *entry + Interval::ONE);
-    sum
-}
-
-fn zip_with(a: &[Interval], b: &[Interval], op: impl Fn(Interval, Interval) -> Interval) -> Vector {
-    a.iter().zip(b).map(|(&a, &b)| op(a, b)).collect()
-}
-
-/// For every `x` of the box that it was made for, the change of the state lies in
-/// `offset + slope·(x − centre)`.
-#[derive(Clone, Debug)]
-pub(super) struct AffineFlow {
-    pub centre: Vector,
-    pub offset: Vector,
-    pub slope: Matrix,
-    /// The identity plus `slope`.
-    jacobian: Matrix,
-}
-
-impl AffineFlow {
-    fn at_rest(from: &[Interval]) -> Self {
-        let n = from.len();
-        let slope: Matrix = zeros(n * n);
-        let centre = from.iter().map(|x| Interval::point(x.mid())).collect();
-        Self { centre, offset: zeros(n), jacobian: plus_identity(&slope, n), slope }
-    }
-
-    /// The next states and the changes, from a part of the box.
-    #[inline]
-    pub fn apply(&self, from: &[Interval]) -> (Vector, Vector) {
-        let n = from.len();
-        let away = zip_with(from, &self.centre, |x, centre| x - centre);
-        let (mut next, mut change) = (away.clone(), away.clone());
-        for (i, (next, change)) in next.iter_mut().zip(&mut change).enumerate() {
-            let row = &self.slope[i * n..][..n];
-            let others = (row.iter().zip(&away).enumerate())
-                .filter(|&(j, (&factor, _))| j != i && factor != Interval::ZERO)
-                .fold(self.offset[i], |sum, (_, (&factor, &value))| sum + factor * value);
-            (*next, *change) = match (row[i] == Interval::ZERO, others == Interval::ZERO) {
-                (true, true) => (from[i], others),
-                (true, false) => (from[i] + others, others),
-                _ => (
-                    self.centre[i] + others + self.jacobian[i * n + i] * away[i],
-                    others + row[i] * away[i],
-                ),
-            };
-        }
-        (next, change)
-    }
-
-    /// Follows this flow by a sub-step that was expanded about `pivot`.
-    fn then(&mut self, pivot: &[Interval], sub: &SubStep) {
-        let n = pivot.len();
-        let growth = plus_identity(&sub.slope, n);
-        let middle: Vector = self.offset.iter().map(|b| Interval::point(b.mid())).collect();
-        let spread = times(&growth, &zip_with(&self.offset, &middle, |b, middle| b - middle));
-        let rounding: Vector = (0..n).map(|i| self.centre[i] + middle[i] - pivot[i]).collect();
-        let rounding = times(&sub.slope, &rounding);
-        self.offset =
-            (0..n).map(|i| middle[i] + sub.increment[i] + spread[i] + rounding[i]).collect();
-        let entry = |k: usize| {
-            let column = self.slope.iter().skip(k % n).step_by(n).copied();
-            sub.slope[k] + dot(&growth[k / n * n..][..n], column)
-        };
-        self.slope = (0..n * n).map(entry).collect();
-        self.jacobian = plus_identity(&self.slope, n);
-    }
-}
 
 /// Over one sub-step the state changes by `increment + slope·(x − pivot)`.
 struct SubStep {
@@ -265,7 +178,7 @@ impl SmoothField {
                     _ => halvings += 1,
                 }
             };
-            flow.then(&pivot, &sub);
+            flow.then(&pivot, &sub.increment, &sub.slope);
             remaining -= 1 << (most_halvings - halvings);
             if halvings > 0
                 && sub.inaccuracy < 0.03

@@ -48,7 +48,7 @@ pub(super) fn mode_of(context: &Context, branch: &Branch) -> Result<Option<Mode>
     if guard.with(context.domain_box.inequalities()).is_surely_empty() {
         return Ok(None);
     }
-    let project = |(index, update)| project(&all, update, &linear, Var::Update(index));
+    let project = |(index, update)| project(context, &all, update, &linear, Var::Update(index));
     let bounds = updates.iter().enumerate().map(project).collect::<Result<_, _>>()?;
     Ok(Some(Mode { guard: guard.simplified(&context.domain_box), choices, updates, bounds }))
 }
@@ -74,7 +74,13 @@ fn constraints(
 }
 
 /// The least and greatest value of `update` over the `free` unknowns, as functions of the rest.
-fn project(all: &Polyhedron, update: &Linear, free: &[Var], name: Var) -> Result<Bounds, Failure> {
+fn project(
+    context: &Context,
+    all: &Polyhedron,
+    update: &Linear,
+    free: &[Var],
+    name: Var,
+) -> Result<Bounds, Failure> {
     if free.iter().any(|&var| matches!(var, Var::Update(_)) && update.is_nonlinear_in(var)) {
         return Err(Failure::Unsolvable(name));
     }
@@ -88,7 +94,7 @@ fn project(all: &Polyhedron, update: &Linear, free: &[Var], name: Var) -> Result
     for var in free {
         shadow = shadow.without(&Expr::Var(var))?;
     }
-    bounds_on(&shadow, PROJECTED, name)
+    bounds_on(&shadow.simplified(&context.domain_box), PROJECTED, name)
 }
 
 fn bounds_on(polyhedron: &Polyhedron, var: Var, name: Var) -> Result<Bounds, Failure> {

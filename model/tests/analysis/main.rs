@@ -4,6 +4,7 @@ mod flows;
 mod jumps;
 mod modes;
 mod regions;
+mod runs;
 
 use quantloop_model::{Action, Blocked, Cell, Problem, Step, Stepper, scenario};
 
