@@ -59,6 +59,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     };
     row("host", &host)?;
     row("host, isolated", &isolated)?;
+    for &board in Board::ALL {
+        row(&format!("emu:{board}"), &BoardTarget::emulate(&host, board)?)?;
+    }
     if row("uno, 115200 baud, 16 ms", &uno)? < LEAST_GAIN {
         return Err(format!("batching gains less than {LEAST_GAIN} times").into());
     }

@@ -79,7 +79,7 @@ impl Board {
     /// All of them.
     pub const ALL: &[Self] = &[Self::Uno, Self::Stm32f405];
 
-    /// The memory that a controller takes on this board, whether or not it fits.
+    /// The memory that a controller takes on this board, which may be more than the board has.
     pub fn footprint(self, source: &Source) -> Result<Footprint, TargetError> {
         Ok(self.compile(source)?.footprint)
     }

@@ -89,10 +89,10 @@ impl Link {
     fn work(&mut self, kind: Kind, body: &[u8]) -> Result<Vec<u8>, LinkFault> {
         self.exchange(kind, body).map_err(|fault| match fault {
             LinkFault::Unplugged(_) => fault,
-            _ => match (self.hello(), fault) {
-                (Ok(_), _) => LinkFault::Unanswered,
-                (Err(_), LinkFault::Silent) => LinkFault::FellSilent,
-                (Err(_), fault) => fault,
+            _ => match self.hello() {
+                Ok(_) => LinkFault::Unanswered,
+                Err(LinkFault::Silent) => LinkFault::FellSilent,
+                Err(fault) => fault,
             },
         })
     }
