@@ -33,9 +33,11 @@ fn a_controller_that_does_not_fit_is_refused_with_both_sizes() {
     let in_flash = |size| {
         format!("#ifdef __AVR__\n__attribute__((progmem))\n#endif\nconst char c[{size}] = {{1}};")
     };
+    let stops_itself = "\n#ifdef __AVR__\n#error This controller is too large for AVR\n#endif";
     let cases = [
         (Board::Uno, in_flash(31_500), "flash", 32_256),
         (Board::Uno, in_flash(50_000), "flash", 32_256),
+        (Board::Uno, in_flash(40_000) + stops_itself, "flash", 32_256),
         (Board::Uno, "const char c[1800] = {1};".into(), "RAM", 2048),
         (Board::Uno, "const char c[3000] = {1};".into(), "RAM", 2048),
         (Board::Stm32f405, in_flash(1_048_000), "flash", 1 << 20),

@@ -99,9 +99,10 @@ impl Board {
     pub(super) fn compile(self, source: &Source) -> Result<Compiled, TargetError> {
         let compiled =
             Compiled::new(source, self.tool("gcc").with(self.chip().flags), Scratch::new()?);
-        // avr-gcc refuses a table of 32 KB or more, so the host's build has to give the size.
+        // avr-gcc refuses a table of 32 KB or more, and generated C stops with an #error before
+        // that, so the host's build has to give the size.
         if let Err(TargetError::BadController { problem, .. }) = &compiled
-            && problem.contains("is too large")
+            && problem.contains("too large")
         {
             let needed = Footprint::on_host(source)?.flash_bytes;
             self.require_room("flash", needed, self.chip().flash_bytes)?;

@@ -22,6 +22,9 @@ pub const DEFAULT_BAUD: u32 = 115_200;
 /// A board that is starting up drops what it is sent, and greetings are cheap to repeat.
 const GREET_EVERY: Duration = Duration::from_millis(50);
 
+/// The pause within a reply that trickles in. Waking for every byte slows QEMU by a third.
+const GATHER: Duration = Duration::from_micros(300);
+
 const LEAST_ATTEMPTS: u32 = 4;
 
 /// The bytes on the wire for a request and its reply, besides states and answers.
@@ -53,6 +56,8 @@ pub(super) struct Link {
     decoder: Decoder,
     settings: LinkSettings,
     sequence: u32,
+    /// A board restarts after a hang or a crash, and is deaf meanwhile.
+    restarting: bool,
     /// The requests that had to be sent again, greetings aside.
     pub resends: u64,
 }
@@ -65,6 +70,7 @@ impl Link {
             settings: settings.clone(),
             // Replies to an earlier program may still be on their way.
             sequence: RandomState::new().hash_one(port) as u32,
+            restarting: false,
             resends: 0,
         })
     }
@@ -76,25 +82,40 @@ impl Link {
     /// The codes of the answers in the first few of `count` states.
     pub fn step(&mut self, codes: &[u16], count: usize) -> Result<(Vec<u16>, Batch), LinkFault> {
         let body: Vec<u8> = codes.iter().flat_map(|code| code.to_le_bytes()).collect();
-        message::parse_step(&self.work(Kind::Step, &body)?, count)
+        self.run_batch(Kind::Step, &body, |reply| message::parse_step(reply, count))
     }
 
     /// The checksum of the answers in the first few of `count` consecutive cells.
     pub fn sweep(&mut self, first: u32, count: u16) -> Result<(u32, Batch), LinkFault> {
         let body = [&first.to_le_bytes()[..], &count.to_le_bytes()].concat();
-        message::parse_sweep(&self.work(Kind::Sweep, &body)?, count.into())
+        self.run_batch(Kind::Sweep, &body, |reply| message::parse_sweep(reply, count.into()))
     }
 
-    /// An exchange that runs the controller. If it fails, a greeting shows whether the board lives.
-    fn work(&mut self, kind: Kind, body: &[u8]) -> Result<Vec<u8>, LinkFault> {
-        self.exchange(kind, body).map_err(|fault| match fault {
-            LinkFault::Unplugged(_) => fault,
-            _ => match self.hello() {
-                Ok(_) => LinkFault::Unanswered,
-                Err(LinkFault::Silent) => LinkFault::FellSilent,
-                Err(fault) => fault,
-            },
-        })
+    fn run_batch<T>(
+        &mut self,
+        kind: Kind,
+        body: &[u8],
+        parse: impl Fn(&[u8]) -> Result<(T, Batch), LinkFault>,
+    ) -> Result<(T, Batch), LinkFault> {
+        if self.restarting {
+            self.hello()?;
+        }
+        let (results, batch) =
+            parse(&self.exchange(kind, body).map_err(|fault| self.diagnose(fault))?)?;
+        self.restarting = batch.stop.is_some();
+        Ok((results, batch))
+    }
+
+    /// After a batch has gone unanswered, a greeting shows whether the board still lives.
+    fn diagnose(&mut self, fault: LinkFault) -> LinkFault {
+        if matches!(fault, LinkFault::Unplugged(_)) {
+            return fault;
+        }
+        match self.hello() {
+            Ok(_) => LinkFault::Unanswered,
+            Err(LinkFault::Silent) => LinkFault::FellSilent,
+            Err(fault) => fault,
+        }
     }
 
     /// Sends a request until its reply comes, and returns the reply's body.
@@ -145,6 +166,9 @@ impl Link {
                     // A second reply to an earlier request.
                     None => *symptom = LinkFault::Silent,
                 }
+            }
+            if count > 0 {
+                std::thread::sleep(GATHER);
             }
             if Instant::now() >= deadline {
                 return Ok(None);
