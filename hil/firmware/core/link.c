@@ -52,7 +52,9 @@ static void hello(void) {
     end = put(end, board->clock_hz, 4);
     end = put(end, BODY_BYTES / STATE_BYTES, 2);
     for (uint8_t i = 0; i < 4; i++) end = put(end, hashes[i], 4);
-    for (uint8_t i = 0; i < MOST_NAME_BYTES && board->name[i]; i++) *end++ = (uint8_t)board->name[i];
+    for (uint8_t i = 0; i < MOST_NAME_BYTES && board->name[i]; i++) {
+        *end++ = (uint8_t)board->name[i];
+    }
     reply(end);
 }
 

@@ -8,7 +8,7 @@
 
 #define CLOCK_HZ UINT32_C(16000000)
 
-/* Every reset clears GPIOR0 and a stray jump does not, so it tells a crash from the reset button. */
+/* Every reset clears GPIOR0 and a stray jump does not, so it tells a crash from a reset. */
 #define COUNTING GPIOR0
 
 /* What simavr.c leaves in GPIOR2, where silicon has zero. */

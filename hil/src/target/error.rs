@@ -31,7 +31,8 @@ pub enum TargetError {
     BadArgument(String),
     /// The controller, with the firmware round it, is too large for the board.
     #[error(
-        "the controller does not fit the {board}: it needs at least {needed} bytes of {memory}, and there are {available}"
+        "the controller does not fit the {board}: it needs at least {needed} bytes of {memory}, \
+         and there are {available}"
     )]
     DoesNotFit {
         /// The board.

@@ -68,6 +68,14 @@ fn both_boards_answer_as_the_host_does() {
 }
 
 #[test]
+fn frames_without_zeros_cross_the_lengths_at_which_cobs_starts_a_block() {
+    let board = emulate(&CFile::new(TABLE), &problem(), Board::Stm32f405);
+    for states in (59..=64).chain(122..=128).chain([256]) {
+        assert_eq!(ask(&board, &vec![0xFFFF; 2 * states]), vec![Answer::Outside; states]);
+    }
+}
+
+#[test]
 fn the_uno_counts_cycles_exactly_and_cannot_run_a_microsecond_loop() {
     let delayed = |cycles: u32| {
         timing_everywhere(

@@ -14,7 +14,7 @@ impl BoardTarget {
     /// Compares board and host in every cell, in order, up to the first difference; and times every
     /// cell. Only checksums cross the link. The outcome is in the [report](Self::report).
     ///
-    /// It also stops, with the rest uncompared, at a cell in which the host's build crashes or hangs.
+    /// It also stops, with the rest uncompared, where the host's build crashes or hangs.
     pub fn compare_everywhere(&self, progress: &dyn Progress) -> Result<(), TargetError> {
         let interface = self.host.interface();
         let mut session = self.session();

@@ -86,7 +86,7 @@ impl Firmware {
         (self.ram_bytes, self.board.chip().ram_bytes)
     }
 
-    /// Writes `firmware.elf` and `firmware.hex` to `folder`, each atomically, and returns their paths.
+    /// Writes `firmware.elf` and `firmware.hex` to `folder`, atomically, and returns their paths.
     pub fn save(&self, folder: &Path) -> Result<Vec<PathBuf>, TargetError> {
         let save_one = |name| {
             let path = folder.join(name);
@@ -114,7 +114,7 @@ fn with_runtime(
             "-lm",
         ]),
         Board::Stm32f405 => {
-            // Only foreign C needs newlib. Where it is missing, the name comes back without a folder.
+            // Only foreign C needs newlib. If it is missing, the name comes back bare.
             let query = compiled.compiler.clone().with(["-print-file-name=libc.a"]);
             let newlib: &[&str] =
                 if query.run(&compiled.folder)?.contains('/') { &["-lm", "-lc"] } else { &[] };

@@ -25,8 +25,8 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    /// The memory that a controller takes on this machine; [`Board::footprint`](crate::target::Board::footprint)
-    /// gives a board's.
+    /// The memory that a controller takes on this machine;
+    /// [`Board::footprint`](crate::target::Board::footprint) gives a board's.
     pub fn on_host(source: &Source) -> Result<Self, TargetError> {
         Ok(host::compile(source, None)?.footprint)
     }

@@ -16,8 +16,8 @@ const PURE_MATHS: &str = "sin cos tan sincos asin acos atan atan2 sinh cosh tanh
     frexp modf scalbn";
 
 /// How the names of the compiler's arithmetic routines begin, after two underscores.
-const HELPERS: &str = "add sub mul div udiv mod umod neg ashl ashr lshr clz ctz ffs popcount parity \
-    bswap fix float extend trunc powi";
+const HELPERS: &str = "add sub mul div udiv mod umod neg ashl ashr lshr clz ctz ffs popcount \
+    parity bswap fix float extend trunc powi";
 
 /// Why a controller may answer differently when asked about the same state again. Asking about
 /// each cell once proves nothing of such a controller.

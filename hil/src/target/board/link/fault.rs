@@ -18,17 +18,20 @@ pub enum LinkFault {
     Unplugged(String),
     /// Nothing came back from the greeting.
     #[error(
-        "nothing answers; check that quantloop's firmware is flashed, the baud rate, and that TX and RX are crossed"
+        "nothing answers; check that quantloop's firmware is flashed, the baud rate, and that TX \
+         and RX are crossed"
     )]
     Silent,
     /// The board answered at first, and then no more.
     #[error(
-        "the board has stopped answering; a wire or its power may be lost, or it may have locked up with interrupts off"
+        "the board has stopped answering; a wire or its power may be lost, or it may have locked \
+         up with interrupts off"
     )]
     FellSilent,
     /// Bytes came back, but no reply.
     #[error(
-        "only noise comes back; the baud rate is probably not the firmware's (this end uses {baud}), or the board runs another program"
+        "only noise comes back; the baud rate is probably not the firmware's (this end uses \
+         {baud}), or the board runs another program"
     )]
     Noise {
         /// The rate at this end.
@@ -39,7 +42,8 @@ pub enum LinkFault {
     Echo,
     /// The board answers greetings, but not one request.
     #[error(
-        "the board answers greetings but never one request; either the link loses long frames, or the board resets while it works on it"
+        "the board answers greetings but never one request; either the link loses long frames, \
+         or the board resets while it works on it"
     )]
     Unanswered,
     /// The firmware speaks another version of the protocol.

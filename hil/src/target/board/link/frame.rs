@@ -82,7 +82,10 @@ mod tests {
         }
 
         #[test]
-        fn damage_never_yields_another_payload(payload in bytes(), edits in vec(any::<(Index, u8, u8)>(), 1..4)) {
+        fn damage_never_yields_another_payload(
+            payload in bytes(),
+            edits in vec(any::<(Index, u8, u8)>(), 1..4),
+        ) {
             let mut stream = encode(&payload);
             for (place, kind, byte) in edits {
                 let at = place.index(stream.len());
