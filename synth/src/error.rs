@@ -11,6 +11,44 @@ pub enum SynthError {
     /// The scenario cannot be worked on.
     #[error(transparent)]
     Model(#[from] ModelError),
+    /// The MILP engine was asked for, or is needed, in a build without it.
+    #[error(
+        "{}this build has no MILP engine: rebuild with `--features milp`, \
+         which needs cmake, a C++ compiler and libclang",
+        .needed_for.as_ref().map_or_else(String::new, |cause| format!("{cause}, and "))
+    )]
+    #[non_exhaustive]
+    MilpNotBuilt {
+        /// Why the default engine would not do, if it was tried.
+        needed_for: Option<ModelError>,
+    },
+    /// The MILP engine was asked for, or is needed, for differential equations.
+    #[error(
+        "line {line}: the MILP engine, which takes equations with too many modes to enumerate, \
+         needs difference equations: add a `[model]`, such as `discretize = \"euler\"`"
+    )]
+    #[non_exhaustive]
+    MilpNeedsDiscreteTime {
+        /// Where the equations begin.
+        line: usize,
+    },
+    /// The MILP engine was asked for, or is needed, for a nonlinear equation.
+    #[error(
+        "line {line}: the MILP engine, which takes equations with too many modes to enumerate, \
+         needs them linear, and this one is not"
+    )]
+    #[non_exhaustive]
+    MilpNeedsLinear {
+        /// The equation's line.
+        line: usize,
+    },
+    /// The BDD solver ran out of nodes.
+    #[error("the BDD solver needs more than {capacity} nodes; the default solver needs none")]
+    #[non_exhaustive]
+    OutOfBddNodes {
+        /// The number of nodes that there was room for.
+        capacity: usize,
+    },
     /// The controller cannot be written as C.
     #[error(transparent)]
     Codegen(#[from] CodegenError),

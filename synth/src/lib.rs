@@ -10,6 +10,8 @@ mod error;
 mod game;
 mod options;
 mod synthesis;
+#[cfg(test)]
+mod tests;
 
 pub use codegen::{
     BitOrder, CFiles, COptions, CodegenError, ControlLaw, Controller, Effort, Form, LawOptions,
@@ -17,5 +19,5 @@ pub use codegen::{
 };
 pub use diagnostics::{BlockedPairs, Cause, Cluster, Diagnostics, Extent, Uncontrolled};
 pub use error::SynthError;
-pub use options::{Algorithm, Options};
+pub use options::{Algorithm, Engine, Options, Solver};
 pub use synthesis::{StageSeconds, Statistics, Synthesis, synthesise};

@@ -2,13 +2,16 @@
 
 use std::time::Instant;
 
-use quantloop_model::{Problem, Progress, Regions, SpecKind, Stepper};
+use quantloop_model::{Problem, Progress, Regions, SpecKind};
 
 use crate::abstraction::Abstraction;
-use crate::game::{self, Explicit, Game, Solution};
+use crate::game::{self, Explicit, Game, Solution, Symbolic};
 use crate::{
-    Algorithm, CFiles, ControlLaw, Controller, Diagnostics, Form, LawOptions, Options, SynthError,
+    Algorithm, CFiles, ControlLaw, Controller, Diagnostics, Engine, Form, LawOptions, Options,
+    Solver, SynthError,
 };
+
+const DEFAULT_BDD_CAPACITY: u32 = 1 << 25;
 
 /// A controller, and what is known of it.
 #[derive(Clone, Debug)]
@@ -34,6 +37,8 @@ pub struct Synthesis<'p> {
 pub struct Statistics {
     /// The algorithm.
     pub algorithm: Algorithm,
+    /// The engine that was used; never [`Engine::Auto`].
+    pub engine: Engine,
     /// The number of cells.
     pub states: usize,
     /// The number of actions.
@@ -90,12 +95,12 @@ pub fn synthesise<'p>(
     let mut clock = Instant::now();
     let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
-    let stepper = Stepper::new(problem, problem.design())?;
-    let abstraction = Abstraction::new(problem, regions.safe(), &stepper, progress);
+    let (abstraction, engine) =
+        Abstraction::with_engine(problem, regions.safe(), options.engine, progress)?;
     let abstraction_seconds = lap();
 
     let game = Game::new(problem, regions, &abstraction);
-    let solution = game::solve(&game, &Explicit::new(&abstraction, progress), options.algorithm)?;
+    let solution = solve(&game, options, progress)?;
     let steps = mean_and_max_steps(&game, &solution);
     let diagnostics = Diagnostics::new(problem, regions.safe(), &game, &solution)?;
     drop(abstraction);
@@ -110,6 +115,7 @@ pub fn synthesise<'p>(
     let nodes = law.nodes();
     let statistics = Statistics {
         algorithm: options.algorithm,
+        engine,
         states: problem.grid.cell_count(),
         actions: problem.action_count(),
         controllable: domain.len(),
@@ -127,6 +133,17 @@ pub fn synthesise<'p>(
     let seconds =
         StageSeconds { abstraction: abstraction_seconds, game: game_seconds, codegen: lap() };
     Ok(Synthesis { c, law, controller, statistics, diagnostics, seconds })
+}
+
+fn solve(game: &Game, options: &Options, progress: &dyn Progress) -> Result<Solution, SynthError> {
+    let (abstraction, algorithm) = (game.abstraction, options.algorithm);
+    match options.solver {
+        Solver::Explicit => game::solve(game, &Explicit::new(abstraction, progress), algorithm),
+        Solver::Bdd => {
+            let capacity = options.bdd_capacity.unwrap_or(DEFAULT_BDD_CAPACITY) as usize;
+            game::solve(game, &Symbolic::new(abstraction, capacity, progress)?, algorithm)
+        }
+    }
 }
 
 fn mean_and_max_steps(game: &Game, solution: &Solution) -> Option<(f64, u32)> {

@@ -2,8 +2,11 @@
 //!
 //! There are no edge lists. Neighbouring cells move alike, so each (cell, action) pair names one of
 //! a few `patterns`, which gives its successors relative to the cell. A [`Source`] of transitions
-//! fills in the pairs through a `recorder`.
+//! fills in the pairs through a `recorder`: the `modes` of the equations, or `milp`.
 
+mod engine;
+#[cfg(feature = "milp")]
+mod milp;
 mod modes;
 mod patterns;
 mod recorder;

@@ -2,6 +2,7 @@
 //!
 //! Every kind of spec comes down to the two [`Fixpoints`]. The `explicit` solver finds them cell by
 //! cell: the paper's `optimal` and `small` algorithms, `progress` groups, and the `invariant`.
+//! The `symbolic` solver finds the same ones on BDDs.
 
 mod distance;
 mod explicit;
@@ -9,6 +10,7 @@ mod invariant;
 mod optimal;
 mod progress;
 mod small;
+mod symbolic;
 mod watches;
 mod winning;
 
@@ -19,6 +21,7 @@ use crate::{Algorithm, Controller, SynthError};
 pub(crate) use distance::distances;
 pub(crate) use explicit::Explicit;
 pub(crate) use invariant::invariant;
+pub(crate) use symbolic::Symbolic;
 
 /// The paper's LTS control problem, with a kind.
 pub(crate) struct Game<'a> {
