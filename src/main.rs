@@ -1,2 +1,5 @@
-//! Command line.
-fn main() {}
+//! The `quantloop` executable.
+
+fn main() -> std::process::ExitCode {
+    quantloop::command_line()
+}

@@ -1,0 +1,23 @@
+//! The one place where a check writes its files, whether its findings are fresh or cached.
+
+use crate::Outcome;
+use crate::error::Result;
+use crate::files::{Folder, TextFile};
+use crate::terminal::json;
+
+/// A file that is made from the finished outcome, verdict and baseline included.
+type Document = (&'static str, fn(&Outcome) -> Result<String>);
+
+const DOCUMENTS: &[Document] = &[("check.json", |outcome| json(outcome))];
+
+pub(super) fn publish(
+    folder: &mut Folder,
+    files: &[TextFile],
+    outcome: &mut Outcome,
+) -> Result<()> {
+    let names = files.iter().map(|file| file.name.as_str()).chain(DOCUMENTS.iter().map(|it| it.0));
+    outcome.files = names.map(String::from).collect();
+    outcome.out = Some(folder.path().display().to_string());
+    folder.write_all(files)?;
+    DOCUMENTS.iter().try_for_each(|(name, make)| folder.write(name, make(outcome)?))
+}
