@@ -136,6 +136,8 @@ impl<'a> Campaign<'a> {
         starts: &[Start],
         progress: &dyn Progress,
     ) -> Result<Outcome, CampaignError> {
+        // Before any run, so that an early stop cannot decide whether a bad start is noticed.
+        starts.iter().try_for_each(|start| self.plant.start(&start.state, start.seed).map(drop))?;
         progress.begin("simulating", starts.len() as u64);
         let (results, stop) = batches::run(self, target, starts, progress)?;
         Ok(Outcome::new(self, &results, starts.len(), stop))

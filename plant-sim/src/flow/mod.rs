@@ -30,7 +30,7 @@ const PERIOD: Ticks = 1 << LEVELS;
 
 /// After so many regimes shorter than `DWELL` in one period the plant is chattering, and each mode
 /// is then kept for `DWELL`. Any such path is within one dwell's motion of the Filippov set.
-const CHATTER: u32 = 48;
+const CHATTER: u32 = 16;
 const DWELL: Ticks = PERIOD >> 10;
 /// The most steps in one period.
 const MOST_EFFORT: u64 = 100_000;

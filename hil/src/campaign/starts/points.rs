@@ -22,15 +22,13 @@ pub(super) struct Finder<'a> {
     initial: Predicate,
     /// For each variable, the constants that the predicate compares it with.
     landmarks: Vec<Vec<f64>>,
-    /// Whether the predicate has an equation, which no double need satisfy exactly.
-    has_equation: bool,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(problem: &'a Problem, regions: &'a Regions) -> Self {
         let initial = Predicate::new(&problem.spec.initial);
         let landmarks = vec![Vec::new(); problem.states.len()];
-        let mut finder = Self { problem, regions, initial, landmarks, has_equation: false };
+        let mut finder = Self { problem, regions, initial, landmarks };
         finder.survey(&problem.spec.initial);
         finder
     }
@@ -38,8 +36,7 @@ impl<'a> Finder<'a> {
     fn survey(&mut self, formula: &Formula) {
         match formula {
             Formula::All(parts) | Formula::Any(parts) => parts.iter().for_each(|p| self.survey(p)),
-            Formula::Compare(a, relation, b) => {
-                self.has_equation |= *relation == Relation::Equal;
+            Formula::Compare(a, _, b) => {
                 for (side, other) in [(a, b), (b, a)] {
                     if let Expr::Var(Var::State(index)) = side
                         && !other.mentions(&|_| true)
@@ -104,6 +101,11 @@ impl<'a> Finder<'a> {
             && (self.initial.holds(state) || (wraps() && self.regions.is_initial(state)))
     }
 
+    /// For a state in a tiny box that may meet the region: no double need satisfy an equation exactly.
+    fn is_all_but_initial(&self, state: &[f64]) -> bool {
+        self.is_in_initial_cell(state) && holds_but_for_equations(&self.problem.spec.initial, state)
+    }
+
     fn find(&self, bounds: &[Interval], rng: &mut ChaCha8Rng) -> Option<Vec<f64>> {
         let mut guesses = (0..GUESSES).map(|turn| self.guess(bounds, turn >= GUESSES / 4, rng));
         guesses.find(|state| self.is_initial(state)).or_else(|| self.search(bounds, rng))
@@ -144,8 +146,9 @@ impl<'a> Finder<'a> {
                     halves.rotate_left(usize::from(rng.random::<bool>()));
                     open.extend(halves);
                 }
-                None if self.has_equation && self.is_in_initial_cell(&state) => return Some(state),
-                None if self.is_initial(&state) => return Some(state),
+                None if self.is_initial(&state) || self.is_all_but_initial(&state) => {
+                    return Some(state);
+                }
                 None => {}
             }
         }
@@ -169,5 +172,20 @@ impl<'a> Finder<'a> {
             }
         }
         state[axis] = inside;
+    }
+}
+
+/// Whether the inequalities hold exactly, and the equations nearly.
+fn holds_but_for_equations(formula: &Formula, state: &[f64]) -> bool {
+    let holds = |part| holds_but_for_equations(part, state);
+    match formula {
+        Formula::All(parts) => parts.iter().all(holds),
+        Formula::Any(parts) => parts.iter().any(holds),
+        Formula::Compare(a, Relation::Equal, b) => {
+            let value_of = |var| if let Var::State(index) = var { state[index] } else { f64::NAN };
+            let (a, b) = (a.eval(&value_of), b.eval(&value_of));
+            (a - b).abs() <= 1e-6 * (1.0 + a.abs())
+        }
+        inequality => Predicate::new(inequality).holds(state),
     }
 }
