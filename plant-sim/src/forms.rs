@@ -2,12 +2,15 @@
 
 use quantloop_model::{Binary, Expr, Program, Unary, Var};
 
+use crate::tape::Tape;
+
 /// Expressions over a row of slots.
 #[derive(Debug)]
 pub(crate) enum Forms {
-    /// For each expression, its constant and then a coefficient for each slot.
-    Affine(Vec<f64>),
-    General(Program),
+    /// The number of slots, and for each expression its constant and then their coefficients.
+    Affine(usize, Vec<f64>),
+    Short(Tape),
+    Long(Program),
 }
 
 impl Forms {
@@ -18,21 +21,24 @@ impl Forms {
             Some(row)
         };
         match exprs.iter().map(row).collect::<Option<Vec<_>>>() {
-            Some(rows) => Self::Affine(rows.concat()),
-            None => Self::General(Program::new(exprs, slot_of)),
+            Some(rows) => Self::Affine(slots, rows.concat()),
+            None => Tape::new(exprs, slot_of, slots)
+                .map_or_else(|| Self::Long(Program::new(exprs, slot_of)), Self::Short),
         }
     }
 
-    #[inline]
-    pub fn eval(&self, slots: &[f64], results: &mut [f64]) {
+    /// `slots` goes on with room for a tape's registers.
+    #[inline(always)]
+    pub fn eval(&self, slots: &mut [f64], results: &mut [f64]) {
         match self {
-            Self::General(program) => program.eval(slots, results),
-            Self::Affine(rows) => {
+            Self::Short(tape) => tape.eval(slots, results),
+            Self::Long(program) => program.eval(slots, results),
+            Self::Affine(width, rows) => {
                 let mut rest = &rows[..];
                 for result in results {
                     let row;
-                    (row, rest) = rest.split_at(slots.len() + 1);
-                    *result = row[0] + dot(&row[1..], slots);
+                    (row, rest) = rest.split_at(width + 1);
+                    *result = row[0] + dot(&row[1..], &slots[..*width]);
                 }
             }
         }

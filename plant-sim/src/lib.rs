@@ -13,6 +13,7 @@ mod mode;
 mod plant;
 mod predicate;
 mod run;
+mod tape;
 
 pub use error::{BadStart, Obstacle, Stuck};
 pub use metrics::Meter;

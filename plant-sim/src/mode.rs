@@ -82,7 +82,7 @@ impl Mode {
     }
 
     pub fn has_curved_guards(&self) -> bool {
-        matches!(self.guards, Forms::General(_))
+        !matches!(self.guards, Forms::Affine(..))
     }
 
     /// The exact steps of an affine mode, computed on first use.
@@ -92,7 +92,7 @@ impl Mode {
         self.exponentials.get_or_init(compute).as_ref()
     }
 
-    #[inline]
+    #[inline(never)]
     fn choose(&self, slots: &mut [f64], shares: &[f64]) {
         for (choice, &share) in self.choices.iter().zip(shares) {
             let mut bounds = [0.0; 2];
@@ -107,16 +107,20 @@ impl Mode {
     }
 
     /// The derivatives or the next values.
-    #[inline]
+    #[inline(always)]
     pub fn updates(&self, slots: &mut [f64], shares: &[f64], updates: &mut [f64]) {
-        self.choose(slots, shares);
+        if !self.choices.is_empty() {
+            self.choose(slots, shares);
+        }
         self.updates.eval(slots, updates);
     }
 
     /// By how many units each guard is violated; a great many where it is undefined.
     #[inline]
     pub fn guards(&self, slots: &mut [f64], shares: &[f64], excess: &mut [f64]) {
-        self.choose(slots, shares);
+        if !self.choices.is_empty() {
+            self.choose(slots, shares);
+        }
         self.guards.eval(slots, excess);
         for (value, &(units, _)) in excess.iter_mut().zip(&self.gauges) {
             *value = if value.is_nan() { 1e100 } else { *value * units };

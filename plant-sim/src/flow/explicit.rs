@@ -51,37 +51,41 @@ fn step_in(
     to: &mut Point,
     stages: &mut [f64],
 ) -> f64 {
-    let (start, state, stages) = (&from.state[..n], &mut to.state[..n], &mut stages[..STAGES * n]);
+    let (start, stages) = (&from.state[..n], &mut stages[..STAGES * n]);
     stages[..n].copy_from_slice(&from.slope[..n]);
-    stage::<1>(field, start, time, state, stages);
-    stage::<2>(field, start, time, state, stages);
-    stage::<3>(field, start, time, state, stages);
-    stage::<4>(field, start, time, state, stages);
-    stage::<5>(field, start, time, state, stages);
-    stage::<6>(field, start, time, state, stages);
-    to.slope[..n].copy_from_slice(&stages[(STAGES - 1) * n..]);
-    (0..n).fold(0.0, |known, i| {
-        let allowed = TOLERANCE * size(field.plant.widths[i], start[i]);
-        worse(known, (time * mix(&ERROR, stages, n, i)).abs() / allowed)
-    })
+    stage::<1>(field, start, time, stages);
+    stage::<2>(field, start, time, stages);
+    stage::<3>(field, start, time, stages);
+    stage::<4>(field, start, time, stages);
+    stage::<5>(field, start, time, stages);
+    stage::<6>(field, start, time, stages);
+    let mut error = 0.0;
+    for (i, &start) in start.iter().enumerate() {
+        to.state[i] = start + time * mix(COUPLING[STAGES - 2], stages, n, i);
+        to.slope[i] = stages[(STAGES - 1) * n + i];
+        let per_second = time / (TOLERANCE * size(field.plant.widths[i], start));
+        error = worse(error, mix(&ERROR, stages, n, i).abs() * per_second);
+    }
+    error
 }
 
 #[inline(always)]
-fn stage<const S: usize>(
-    field: &mut Field,
-    start: &[f64],
-    time: f64,
-    state: &mut [f64],
-    stages: &mut [f64],
-) {
+fn stage<const S: usize>(field: &mut Field, start: &[f64], time: f64, stages: &mut [f64]) {
     let n = start.len();
-    for i in 0..n {
-        state[i] = start[i] + time * mix(COUPLING[S - 1], stages, n, i);
-    }
-    field.slope(state, &mut stages[S * n..][..n]);
+    let (earlier, rest) = stages.split_at_mut(S * n);
+    field.slope_at(
+        #[inline(always)]
+        |i| start[i] + time * mix(COUPLING[S - 1], earlier, n, i),
+        &mut rest[..n],
+    );
 }
 
 #[inline(always)]
 fn mix(weights: &[f64], stages: &[f64], n: usize, i: usize) -> f64 {
-    weights.iter().enumerate().map(|(stage, weight)| weight * stages[stage * n + i]).sum()
+    // An iterator's `sum` is not reliably inlined, and then the weights are no longer constants.
+    let mut sum = weights[0] * stages[i];
+    for stage in 1..weights.len() {
+        sum += weights[stage] * stages[stage * n + i];
+    }
+    sum
 }

@@ -2,6 +2,7 @@
 
 use quantloop_model::PerState;
 
+use super::copy;
 use crate::Plant;
 use crate::mode::{Mode, NEARLY};
 
@@ -75,28 +76,27 @@ impl<'a> Field<'a> {
         }
     }
 
-    #[inline(always)]
-    fn load(&mut self, state: &[f64]) {
-        match (state, &mut *self.slots) {
-            // The usual size is worth sparing a call of memcpy.
-            ([a, b], [first, second, ..]) => (*first, *second) = (*a, *b),
-            (_, slots) => slots[..state.len()].copy_from_slice(state),
-        }
+    #[inline]
+    pub fn slope(&mut self, state: &[f64], slope: &mut [f64]) {
+        self.slope_at(|i| state[i], slope);
     }
 
+    /// Takes the state value by value: copying one that was just written stalls the processor.
     #[inline(always)]
-    pub fn slope(&mut self, state: &[f64], slope: &mut [f64]) {
-        if let Some(slide) = self.slide {
-            return self.sliding_slope(slide, state, slope);
+    pub fn slope_at(&mut self, state: impl Fn(usize) -> f64, slope: &mut [f64]) {
+        for (i, slot) in self.slots[..slope.len()].iter_mut().enumerate() {
+            *slot = state(i);
         }
-        self.load(state);
-        self.mode.updates(self.slots, self.shares, slope);
+        match self.slide {
+            None => self.mode.updates(self.slots, self.shares, slope),
+            Some(slide) => self.sliding_slope(slide, slope),
+        }
     }
 
     /// Writes the excess of each guard to the front of `excess`.
     #[inline]
     pub fn guards(&mut self, state: &[f64], excess: &mut [f64]) {
-        self.load(state);
+        copy(state, self.slots);
         let (own, rest) = excess.split_at_mut(self.mode.guard_count());
         self.mode.guards(self.slots, self.shares, own);
         if let Some(slide) = self.slide {
@@ -110,8 +110,9 @@ impl<'a> Field<'a> {
 
     /// The mixture of the two fields that runs along the border.
     #[inline(never)]
-    fn sliding_slope(&mut self, slide: Slide, state: &[f64], slope: &mut [f64]) {
-        let [(own, outward), (other, other_outward)] = self.both_fields(slide, state);
+    fn sliding_slope(&mut self, slide: Slide, slope: &mut [f64]) {
+        let state = PerState::from_slice(&self.slots[..slope.len()]);
+        let [(own, outward), (other, other_outward)] = self.both_fields(slide, &state);
         let weight = outward / (outward - other_outward);
         // A little beyond the slide's end the mixture must stay smooth, for the end to be located.
         let weight = if weight.is_nan() { 0.5 } else { weight.clamp(-1.0, 2.0) };
@@ -124,7 +125,7 @@ impl<'a> Field<'a> {
     fn both_fields(&mut self, slide: Slide, state: &[f64]) -> [(PerState<f64>, f64); 2] {
         [self.mode, slide.other].map(|mode| {
             let mut slope = PerState::from_slice(state);
-            self.load(state);
+            copy(state, self.slots);
             mode.updates(self.slots, self.shares, &mut slope);
             let speeds = slope.iter().zip(&self.plant.widths).map(|(f, width)| f.abs() / width);
             let time = NUDGE / speeds.fold(1e-100, f64::max);
@@ -139,7 +140,7 @@ impl<'a> Field<'a> {
 
     fn guards_of(&mut self, mode: &Mode, state: &[f64]) -> PerState<f64> {
         let mut excess = PerState::from_elem(0.0, mode.guard_count());
-        self.load(state);
+        copy(state, self.slots);
         mode.guards(self.slots, self.shares, &mut excess);
         excess
     }

@@ -13,6 +13,7 @@ use quantloop_model::Action;
 
 use crate::adversary::{Adversary, INSTANTS};
 use crate::mode::select;
+use crate::tape::REGISTERS;
 use crate::{Obstacle, Plant, Stuck};
 pub(crate) use exponential::Exponentials;
 use field::Field;
@@ -73,7 +74,7 @@ impl Flow {
         let (here, next, probe) = (point.clone(), point.clone(), point);
         let stages = zeros.repeat(explicit::STAGES);
         let work = Workspace { now: 0, here, next, probe, stages, level: LEVELS };
-        Self { slots: vec![0.0; plant.slot_count()], work, effort: 0 }
+        Self { slots: vec![0.0; plant.slot_count() + REGISTERS], work, effort: 0 }
     }
 
     /// Room for the slots, the guards and a state.
@@ -91,13 +92,13 @@ impl Flow {
         trace: &mut Trace,
     ) -> Result<(), Stuck> {
         self.work.now = 0;
-        self.work.here.state.copy_from_slice(state);
+        copy(state, &mut self.work.here.state);
         self.follow_regimes(plant, action, adversary, trace).map_err(|obstacle| Stuck {
             obstacle,
             state: self.work.here.state.clone(),
             phase: phase(self.work.now),
         })?;
-        state.copy_from_slice(&self.work.here.state);
+        copy(&self.work.here.state, state);
         Ok(())
     }
 
@@ -137,6 +138,17 @@ impl Flow {
             }
         }
         Ok(())
+    }
+}
+
+/// Copies a state to the front of `to`. At the usual sizes, a call of memcpy would cost the most.
+#[inline(always)]
+fn copy(from: &[f64], to: &mut [f64]) {
+    match from.len() {
+        1 => to[0] = from[0],
+        2 => to[..2].copy_from_slice(&from[..2]),
+        3 => to[..3].copy_from_slice(&from[..3]),
+        n => to[..n].copy_from_slice(from),
     }
 }
 

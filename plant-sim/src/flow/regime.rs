@@ -201,8 +201,8 @@ impl<'a> Regime<'a> {
     fn accept(&mut self, ticks: Ticks, trace: &mut Trace) -> Result<(), Obstacle> {
         let time = self.curving_time(ticks);
         let Workspace { now, here, next, probe, .. } = &mut *self.work;
-        let moves = next.state.iter().zip(&here.state).zip(&self.field.plant.widths);
-        if moves.into_iter().any(|((new, old), width)| (new - old).abs() > FAR * width) {
+        let mut moves = next.state.iter().zip(&here.state).zip(&self.field.plant.widths);
+        if moves.any(|((new, old), width)| (new - old).abs() > FAR * width) {
             return Err(Obstacle::BlowUp);
         }
         trace.add(&Arc { from: here, to: next, time }, *now, ticks, &mut probe.state);

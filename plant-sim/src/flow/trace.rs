@@ -57,9 +57,9 @@ impl Trace<'_, '_> {
     pub(super) fn add(&mut self, arc: &Arc, begin: Ticks, ticks: Ticks, scratch: &mut [f64]) {
         for (i, extent) in self.extent.iter_mut().enumerate() {
             include(extent, arc.to.state[i]);
-            let cubic @ [a, b, c, d] = arc.cubic(i);
-            // A cubic keeps within the hull of its Bézier points.
-            if !extent.contains(a + b / 3.0) || !extent.contains(a + (2.0 * b + c) / 3.0) {
+            let cubic @ [_, b, c, d] = arc.cubic(i);
+            // The cubic's slope keeps one sign if its three Bézier points do.
+            if b * (b + c) <= 0.0 || b * (b + 2.0 * c + 3.0 * d) <= 0.0 {
                 let q = -(c + (c * c - 3.0 * b * d).sqrt().copysign(c));
                 for turning in [q / (3.0 * d), b / q].into_iter().filter(|s| (0.0..1.0).contains(s))
                 {

@@ -105,6 +105,14 @@ fn the_driven_pendulum_agrees_with_ode_solvers() {
 }
 
 #[test]
+fn an_equation_may_be_long() {
+    let terms: Vec<String> = (1..=60).map(|k| format!("sin({k}*y)")).collect();
+    let plant = flow(0.5, XY, &format!("der(x) = {}\nder(y) = 1", terms.join(" + ")));
+    let expected: f64 = (1..=60).map(f64::from).map(|k| (1.0 - (0.5 * k).cos()) / k).sum();
+    assert_near(after(&plant, &[-2.0, 0.0], REST, 1).state(), &[expected - 2.0, 0.5], 1e-7);
+}
+
+#[test]
 fn a_tank_runs_dry_and_stays_empty() {
     let tank = "x = { range = [0, 2], bits = 6 }";
     for equations in ["der(x) = u - sqrt(x)", "x >= 0 -> der(x) = u - sqrt(x)\nx < 0 -> der(x) = u"]
