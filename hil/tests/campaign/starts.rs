@@ -113,3 +113,11 @@ fn the_caller_overrides_the_scenario_and_the_scenario_the_default() {
     case.options.runs = Some(1);
     assert_eq!(case.campaign().draw_starts().unwrap().len(), 1);
 }
+
+#[test]
+fn a_point_on_the_edge_of_a_cell_starts_in_that_cell() {
+    // In doubles, 0.29 * 100 is just below 29.
+    let states = "x = { range = [0, 1], cells = 100 }\ny = { range = [0, 1], cells = 100 }";
+    let points = points(&case(states, DRIFT, "x = 0.29 and y = 0.57"));
+    assert_eq!(count(&points, |x, y| (x - 0.29).hypot(y - 0.57) < 1e-13), 100);
+}
