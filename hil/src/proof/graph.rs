@@ -46,10 +46,13 @@ pub(super) struct Label {
     blocked: Option<Blocked>,
 }
 
+/// A node's number of successors and its dwell, if it has a step.
+type Stepped = Result<(u32, f32), Blocked>;
+
 /// The steps of some nodes, as one task found them.
 #[derive(Default)]
 struct Found {
-    nodes: Vec<(Node, Result<(u32, f32), Blocked>)>,
+    nodes: Vec<(Node, Stepped)>,
     targets: Vec<Node>,
     drifts: Vec<f32>,
 }
