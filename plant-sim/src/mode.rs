@@ -14,7 +14,7 @@ use crate::forms::{Forms, slopes};
 /// below the error of integration.
 const GUARD_UNIT: f64 = 1e-11;
 /// Where no mode applies exactly, one whose guards are missed by this many units will do.
-pub(crate) const NEARLY: f64 = 100.0;
+const NEARLY: f64 = 100.0;
 /// How often the adversary picks again when its free variables satisfy no guard.
 const RETRIES: usize = 256;
 

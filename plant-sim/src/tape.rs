@@ -53,10 +53,9 @@ impl Tape {
 
     #[inline(always)]
     pub fn eval(&self, registers: &mut [f64], results: &mut [f64]) {
-        let mut next = self.slots;
-        for operation in &self.operations {
+        for (place, operation) in self.operations.iter().enumerate() {
             let at = |register: Register| registers[register.0];
-            registers[next] = match *operation {
+            registers[self.slots + place] = match *operation {
                 Operation::Copy(value) => value.factor * at(value.register) + value.offset,
                 Operation::Sum(a, times_a, b, times_b) => times_a * at(a) + times_b * at(b),
                 Operation::Product(a, b) => at(a) * at(b),
@@ -64,7 +63,6 @@ impl Tape {
                 Operation::Call(function, a) => function(at(a)),
                 Operation::CallWithTwo(function, a, b) => function(at(a), at(b)),
             };
-            next += 1;
         }
         for (result, value) in results.iter_mut().zip(&self.results) {
             *result = value.factor * registers[value.register.0] + value.offset;

@@ -4,12 +4,15 @@ use quantloop_model::PerState;
 
 use super::copy;
 use crate::Plant;
-use crate::mode::{Mode, NEARLY};
+use crate::forms::dot;
+use crate::mode::Mode;
 
 /// The share of the ranges over which a guard is differenced.
 const NUDGE: f64 = 1e-5;
 /// A slide's weights count as guards, in units of this size.
 const WEIGHT_UNIT: f64 = 1e-9;
+/// Within so many of a guard's units, a state is on its border.
+const DRIFT: f64 = 1000.0;
 
 /// A second mode, whose field and the first one's push into their common border.
 #[derive(Clone, Copy)]
@@ -65,7 +68,7 @@ impl<'a> Field<'a> {
         let borders = [self.mode, left].map(|mode| {
             let guards = self.guards_of(mode, state).into_iter().enumerate();
             let nearest = guards.max_by(|a, b| a.1.total_cmp(&b.1));
-            nearest.filter(|(_, excess)| excess.abs() < 100.0 * NEARLY).map(|(place, _)| place)
+            nearest.filter(|(_, excess)| excess.abs() < DRIFT).map(|(place, _)| place)
         });
         let [Some(border), Some(other_border)] = borders else { return };
         let slide = Slide { other: left, border, other_border };
@@ -101,10 +104,12 @@ impl<'a> Field<'a> {
         self.mode.guards(self.slots, self.shares, own);
         if let Some(slide) = self.slide {
             slide.other.guards(self.slots, self.shares, &mut rest[..slide.other.guard_count()]);
-            // The border holds by construction. The slide ends when a field no longer pushes into it.
+            // The slide ends when a field no longer pushes into the border, or errors have led off it.
+            let astray = own[slide.border].abs() - DRIFT;
             let [(_, outward), (_, other_outward)] = self.both_fields(slide, state);
             let unit = WEIGHT_UNIT * (outward.abs() + other_outward.abs()) + f64::MIN_POSITIVE;
-            (own[slide.border], rest[slide.other_border]) = (-outward / unit, other_outward / unit);
+            own[slide.border] = astray.max(-outward / unit);
+            rest[slide.other_border] = other_outward / unit;
         }
     }
 
@@ -123,18 +128,24 @@ impl<'a> Field<'a> {
 
     /// Each mode's field, with the rate at which it raises the first mode's guard at the border.
     fn both_fields(&mut self, slide: Slide, state: &[f64]) -> [(PerState<f64>, f64); 2] {
+        // One normal serves both fields. At a corner of the guard, two would disagree, and drift.
+        let mut moved = PerState::from_slice(state);
+        let partial = |i: usize| {
+            let nudge = NUDGE * self.plant.widths[i];
+            let [ahead, behind] = [nudge, -nudge].map(|nudge| {
+                moved[i] = state[i] + nudge;
+                self.guards_of(self.mode, &moved)[slide.border]
+            });
+            moved[i] = state[i];
+            (ahead - behind) / (2.0 * nudge)
+        };
+        let normal: PerState<f64> = (0..state.len()).map(partial).collect();
         [self.mode, slide.other].map(|mode| {
             let mut slope = PerState::from_slice(state);
             copy(state, self.slots);
             mode.updates(self.slots, self.shares, &mut slope);
-            let speeds = slope.iter().zip(&self.plant.widths).map(|(f, width)| f.abs() / width);
-            let time = NUDGE / speeds.fold(1e-100, f64::max);
-            let [ahead, behind] = [time, -time].map(|time| {
-                let moved: PerState<f64> =
-                    state.iter().zip(&slope).map(|(x, f)| x + time * f).collect();
-                self.guards_of(self.mode, &moved)[slide.border]
-            });
-            (slope, (ahead - behind) / (2.0 * time))
+            let rate = dot(&normal, &slope);
+            (slope, rate)
         })
     }
 

@@ -107,3 +107,17 @@ fn the_buck_blocks_its_diode_and_rests_at_the_leakage_current() {
     assert_near(&[current], &[(10.0 - 2.0 * voltage) / 1e4], 1e-6);
     assert!(run.effort() < 150, "{} steps", run.effort());
 }
+
+#[test]
+fn a_slide_follows_a_guard_with_a_corner_on_the_border() {
+    let equations = "x + 0.1*sin(abs(0.49*x)) > 0 -> der(x) = abs(0.14*x) - 0.5 and der(y) = 1\n\
+                     x + 0.1*sin(abs(0.49*x)) <= 0 -> der(x) = cos(log(2.5)) and der(y) = -1.04*y";
+    let plant = flow(0.5, XY, equations);
+    assert_near(&after(&plant, &[-0.05, -0.7], REST, 1).state()[..1], &[0.0], 1e-9);
+}
+
+#[test]
+fn a_slide_turns_a_corner_of_its_border() {
+    let equations = "der(x) = 1\ny > abs(x) -> der(y) = -2\ny <= abs(x) -> der(y) = 3";
+    assert_near(after(&flow(0.7, XY, equations), &[-1.0, 1.0], REST, 3).state(), &[1.1, 1.1], 1e-7);
+}
