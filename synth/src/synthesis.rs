@@ -107,7 +107,7 @@ pub fn synthesise<'p>(
     let game_seconds = lap();
 
     progress.begin("code generation", 1);
-    let Solution { controller, domain, target, progress_cells } = solution;
+    let Solution { controller, domain, target, progress_cells, .. } = solution;
     let law = ControlLaw::new(problem, &controller, &LawOptions::default())?;
     let c = law.to_c(&options.c)?;
     progress.advance(1);
@@ -150,7 +150,6 @@ fn mean_and_max_steps(game: &Game, solution: &Solution) -> Option<(f64, u32)> {
     if game.kind == SpecKind::Safety || solution.domain.is_empty() {
         return None;
     }
-    let steps = game::distances(game, &solution.controller, &solution.target);
-    let total: u64 = steps.iter().map(|&steps| u64::from(steps)).sum();
-    Some((total as f64 / solution.domain.len() as f64, steps.into_iter().max()?))
+    let steps = solution.steps(game);
+    Some((steps.total as f64 / solution.domain.len() as f64, steps.max))
 }

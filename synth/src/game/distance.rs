@@ -6,11 +6,45 @@
 
 use quantloop_model::{Cell, CellSet, SpecKind};
 
-use super::Game;
+use super::{Game, Solution};
 use crate::Controller;
 
 /// Marks a cell whose set is still being explored; the other bits are its place among those cells.
 const OPEN: u32 = 1 << 31;
+
+/// The sum and the greatest of some cells' distances.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Steps {
+    pub total: u64,
+    pub max: u32,
+}
+
+impl Steps {
+    /// With so many more cells at one distance.
+    pub fn with(self, cells: usize, steps: u32) -> Self {
+        let max = if cells == 0 { self.max } else { self.max.max(steps) };
+        Self { total: self.total + cells as u64 * u64::from(steps), max }
+    }
+}
+
+/// The rounds in which the cells were won: of all cells, and of those outside the target.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Rounds {
+    pub all: Steps,
+    pub inbound: Steps,
+}
+
+impl Solution {
+    /// The [`distances`] of all controlled cells.
+    pub fn steps(&self, game: &Game) -> Steps {
+        match self.rounds {
+            Some(rounds) if game.kind == SpecKind::Reach => rounds.all,
+            Some(rounds) => rounds.inbound.with(self.target.len(), 1),
+            None => (distances(game, &self.controller, &self.target).into_iter())
+                .fold(Steps::default(), |sum, steps| sum.with(1, steps)),
+        }
+    }
+}
 
 /// A cell on the path of the search.
 struct Visit<I> {

@@ -49,9 +49,10 @@ impl Fixpoints for Explicit<'_> {
                 play(&mut winning);
             }
         }
-        let Winning { controller, domain, .. } = winning;
+        let Winning { controller, domain, rounds, .. } = winning;
         let progress_cells = domain.len() - plain_cells;
-        Ok(Solution { controller, domain, target: target.clone(), progress_cells })
+        let rounds = (algorithm == Algorithm::Optimal && progress_cells == 0).then_some(rounds);
+        Ok(Solution { controller, domain, target: target.clone(), progress_cells, rounds })
     }
 
     fn invariant(&self, cells: &CellSet) -> Result<CellSet, SynthError> {

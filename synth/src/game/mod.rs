@@ -18,6 +18,8 @@ use quantloop_model::{Action, Cell, CellSet, Problem, Regions, SpecKind};
 
 use crate::abstraction::Abstraction;
 use crate::{Algorithm, Controller, SynthError};
+use distance::Rounds;
+#[cfg(test)]
 pub(crate) use distance::distances;
 pub(crate) use explicit::Explicit;
 pub(crate) use invariant::invariant;
@@ -44,7 +46,6 @@ impl<'a> Game<'a> {
 }
 
 /// A controller, with the cells that it steers to.
-#[derive(Debug, PartialEq)]
 pub(crate) struct Solution {
     pub controller: Controller,
     /// The cells in which it enables an action.
@@ -52,6 +53,8 @@ pub(crate) struct Solution {
     pub target: CellSet,
     /// How many cells were won from the first use of a progress group on.
     pub progress_cells: usize,
+    /// Where they are the distances, which saves a search: in Algorithm 1 without groups.
+    rounds: Option<Rounds>,
 }
 
 /// What a solver has to compute.
@@ -97,6 +100,7 @@ pub(crate) fn solve(
             domain: CellSet::new(abstraction.cell_count()),
             target: solver.invariant(&game.goal)?,
             progress_cells: 0,
+            rounds: None,
         }),
     })
 }

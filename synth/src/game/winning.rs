@@ -2,6 +2,7 @@
 
 use quantloop_model::{Action, Cell, CellSet, Progress};
 
+use super::Rounds;
 use crate::{Controller, SetId};
 
 pub(super) struct Winning<'a> {
@@ -13,6 +14,7 @@ pub(super) struct Winning<'a> {
     pub won: CellSet,
     /// The cells that have joined the domain since.
     newcomers: Vec<Cell>,
+    pub rounds: Rounds,
     last_enabled: (Vec<Action>, SetId),
     progress: &'a dyn Progress,
 }
@@ -24,6 +26,7 @@ impl<'a> Winning<'a> {
             domain: CellSet::new(cell_count),
             won: target.clone(),
             newcomers: Vec::new(),
+            rounds: Rounds::default(),
             last_enabled: (Vec::new(), SetId::EMPTY),
             progress,
         }
@@ -48,7 +51,10 @@ impl<'a> Winning<'a> {
     pub fn end_round(&mut self) -> Vec<Cell> {
         let mut fresh = std::mem::take(&mut self.newcomers);
         self.progress.advance(fresh.len() as u64);
+        let Rounds { all, inbound } = &mut self.rounds;
+        *all = all.with(fresh.len(), all.max + 1);
         fresh.retain(|&cell| self.won.insert(cell));
+        *inbound = inbound.with(fresh.len(), all.max);
         fresh
     }
 }

@@ -123,7 +123,10 @@ fn the_bdd_solver_gives_exactly_the_same_controllers() {
         let symbolic = Symbolic::new(game.abstraction, 1 << 16, &()).unwrap();
         for algorithm in ALGORITHMS {
             let solution = solve(game, &symbolic, algorithm).unwrap();
-            assert_eq!(solution, explicit(game, algorithm));
+            let expected = explicit(game, algorithm);
+            assert_eq!(solution.controller, expected.controller);
+            let figures = |it: &Solution| (set_of(&it.target), it.progress_cells, it.steps(game));
+            assert_eq!(figures(&solution), figures(&expected));
             with_groups += usize::from(solution.progress_cells > 0);
         }
     });

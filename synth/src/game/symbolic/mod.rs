@@ -146,7 +146,7 @@ impl<'a> Symbolic<'a> {
         let controller = lts.controller(&k)?;
         let domain = controller.domain();
         let progress_cells = domain.len() - plain.len();
-        Ok(Solution { controller, domain, target: target.clone(), progress_cells })
+        Ok(Solution { controller, domain, target: target.clone(), progress_cells, rounds: None })
     }
 
     fn out_of_nodes(&self) -> SynthError {

@@ -122,9 +122,9 @@ fn the_engines_agree_on_discrete_states_sensor_error_and_values_that_stay_put() 
         equations = """
         gear' = gear + u
         x' = 0.83*x + 0.21*gear + 0.05
-        gear = 0 -> level' = level
-        gear = 1 -> level' = 0
-        gear = 2 -> level' = min(level + 0.3, 0.9)
+        gear < 0.5 -> level' = level
+        0.5 <= gear < 1.5 -> level' = 0
+        gear >= 1.5 -> level' = min(level + 0.3, 0.9)
         """
         [spec]
         initial = "x <= 1"
