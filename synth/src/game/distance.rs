@@ -6,7 +6,7 @@
 
 use quantloop_model::{Cell, CellSet, SpecKind};
 
-use super::{Game, Solution};
+use super::Game;
 use crate::Controller;
 
 /// Marks a cell whose set is still being explored; the other bits are its place among those cells.
@@ -29,21 +29,9 @@ impl Steps {
 
 /// The rounds in which the cells were won: of all cells, and of those outside the target.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Rounds {
+pub(crate) struct Rounds {
     pub all: Steps,
     pub inbound: Steps,
-}
-
-impl Solution {
-    /// The [`distances`] of all controlled cells.
-    pub fn steps(&self, game: &Game) -> Steps {
-        match self.rounds {
-            Some(rounds) if game.kind == SpecKind::Reach => rounds.all,
-            Some(rounds) => rounds.inbound.with(self.target.len(), 1),
-            None => (distances(game, &self.controller, &self.target).into_iter())
-                .fold(Steps::default(), |sum, steps| sum.with(1, steps)),
-        }
-    }
 }
 
 /// A cell on the path of the search.

@@ -18,9 +18,8 @@ use quantloop_model::{Action, Cell, CellSet, Problem, Regions, SpecKind};
 
 use crate::abstraction::Abstraction;
 use crate::{Algorithm, Controller, SynthError};
-use distance::Rounds;
-#[cfg(test)]
 pub(crate) use distance::distances;
+use distance::{Rounds, Steps};
 pub(crate) use explicit::Explicit;
 pub(crate) use invariant::invariant;
 pub(crate) use symbolic::Symbolic;
@@ -54,7 +53,7 @@ pub(crate) struct Solution {
     /// How many cells were won from the first use of a progress group on.
     pub progress_cells: usize,
     /// Where they are the distances, which saves a search: in Algorithm 1 without groups.
-    rounds: Option<Rounds>,
+    pub rounds: Option<Rounds>,
 }
 
 /// What a solver has to compute.
@@ -131,6 +130,16 @@ fn reach_for_ever(
 }
 
 impl Solution {
+    /// The [`distances`] of all controlled cells.
+    pub fn steps(&self, game: &Game) -> Steps {
+        match self.rounds {
+            Some(rounds) if game.kind == SpecKind::Reach => rounds.all,
+            Some(rounds) => rounds.inbound.with(self.target.len(), 1),
+            None => (distances(game, &self.controller, &self.target).into_iter())
+                .fold(Steps::default(), |sum, steps| sum.with(1, steps)),
+        }
+    }
+
     /// Replaces the actions of each target cell by those that `fill` pushes.
     fn in_target(self, abstraction: &Abstraction, fill: impl Fn(Cell, &mut Vec<Action>)) -> Self {
         let controller = Controller::from_sets(abstraction.cell_count(), |cell, enabled| {

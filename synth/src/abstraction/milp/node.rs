@@ -135,9 +135,11 @@ impl<'a> Node<'a> {
     /// False is proved. True may be off by a rounding, which only drops a constraint.
     fn truth(&self, clause: &Clause) -> Option<bool> {
         let any_is = |parts: &[Clause], decisive: bool| {
-            parts.iter().map(|part| self.truth(part)).fold(Some(!decisive), |sum, truth| {
-                if [sum, truth].contains(&Some(decisive)) { Some(decisive) } else { sum.and(truth) }
-            })
+            let mut unknown = false;
+            let truths = parts.iter().map(|part| self.truth(part));
+            let decided =
+                truths.inspect(|it| unknown |= it.is_none()).any(|it| it == Some(decisive));
+            if decided { Some(decisive) } else { (!unknown).then_some(!decisive) }
         };
         match clause {
             Clause::All(parts) => any_is(parts, false),
