@@ -221,6 +221,11 @@ impl From<SynthError> for Error {
         match cause {
             SynthError::Model(cause) => cause.into(),
             SynthError::Codegen(cause) => cause.into(),
+            SynthError::MilpNeedsDiscreteTime { line, .. }
+            | SynthError::MilpNeedsLinear { line, .. } => Self::at_line(line, cause),
+            SynthError::MilpNotBuilt { needed_for: Some(ref why), .. } => {
+                Self::at_line(why.line(), &cause)
+            }
             _ => Self::bad_input(cause),
         }
     }

@@ -60,6 +60,11 @@ pub(crate) fn count(value: impl ToString) -> String {
     digits
 }
 
+/// As `1 run` and `1,000 runs`.
+pub(crate) fn counted(value: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(value), if value == 1 { "" } else { "s" })
+}
+
 /// A share, which reads 0% or 100% only if it is.
 pub(crate) fn percent(part: usize, whole: usize) -> String {
     let share = 100.0 * part as f64 / whole.max(1) as f64;

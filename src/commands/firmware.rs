@@ -21,7 +21,7 @@ use crate::units::count;
 pub(super) struct Arguments {
     #[command(flatten)]
     subject: Subject,
-    /// Write the image to the board: an Uno's serial port, or a debug probe as VID:PID[:SERIAL] or `any`
+    /// Write the image to the board: an Uno's serial port, or a debug probe as VID:PID[:SERIAL] or `auto`
     #[arg(long, value_name = "PORT", help_heading = "Target")]
     flash: Option<String>,
     /// Write the firmware's portable C in place of an image, for a board of your own

@@ -3,7 +3,7 @@
 use quantloop_hil::judge::Judgement;
 use serde::{Deserialize, Serialize};
 
-use super::{Bounds, Values, Variables, label};
+use super::{Bounds, Start, Values, Variables, label};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Proof {
@@ -39,6 +39,8 @@ pub(crate) struct Breakdown {
     pub fault: String,
     pub codes: Vec<u16>,
     pub state: Values,
+    /// A run that begins with those codes, if one can.
+    pub start: Option<Start>,
 }
 
 impl Proof {
@@ -71,12 +73,5 @@ impl Proof {
     pub fn excuse(judgement: &Judgement) -> Option<String> {
         let broke = judgement.breakdown.as_ref().map(|it| it.fault.clone());
         broke.or(judgement.impurity.as_ref().map(ToString::to_string))
-    }
-}
-
-impl Breakdown {
-    pub fn new(variables: &Variables, judgement: &Judgement) -> Option<Self> {
-        let at = judgement.breakdown.clone()?;
-        Some(Self { fault: at.fault, codes: at.codes, state: variables.name(at.state) })
     }
 }

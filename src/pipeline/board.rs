@@ -3,11 +3,12 @@
 use quantloop_hil::campaign::Campaign;
 use quantloop_hil::judge::Judgement;
 use quantloop_hil::target::{Agreement, BoardTarget, Host, Target};
-use quantloop_model::{Problem, Progress, Regions};
+use quantloop_model::{Progress, Regions};
 
 use super::Settings;
+use super::replay::start_at;
 use crate::error::Result;
-use crate::outcome::{Board, Start, Timing, Variables};
+use crate::outcome::{Board, Timing};
 use crate::scenario::Scenario;
 
 /// The runs that a board repeats unless their number is stated. A link is slower than the host by
@@ -49,15 +50,10 @@ pub(super) fn repeat(
         agreement: report.agreement.to_string(),
         differs: report.agreement.is_failure(),
         difference: match &report.agreement {
-            Agreement::Differs(difference) => Some(start_in(problem, &difference.state)),
+            Agreement::Differs(difference) => start_at(problem, regions, &difference.state),
             _ => None,
         },
         timing: report.timing.map(|timing| Timing::new(&timing, problem.period_seconds())),
         resends: report.resends,
     })
-}
-
-fn start_in(problem: &Problem, codes: &[u16]) -> Start {
-    let middle = problem.grid.bounds(problem.grid.cell(codes)).into_iter().map(|value| value.mid());
-    Start { from: Variables::of(problem).name(middle), seed: 0 }
 }

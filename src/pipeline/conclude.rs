@@ -3,12 +3,11 @@
 use quantloop_hil::judge::Verdict;
 use quantloop_model::Problem;
 
-use super::design::flag;
+use super::replay::replay;
 use super::{Check, limits};
 use crate::Outcome;
 use crate::outcome::{Failure, FailureKind, Findings, LimitStatus, Start, Variables};
 use crate::summary::{synthesis, target};
-use crate::text::shell_path;
 use crate::units::count;
 
 pub(super) fn conclude(check: &Check, problem: &Problem, findings: Findings) -> Outcome {
@@ -82,8 +81,8 @@ fn warnings(check: &Check, outcome: &Outcome) -> Vec<String> {
 
 fn host_failures(check: &Check, outcome: &Outcome) -> Vec<Failure> {
     let Findings { synthesis, breakdown, simulation, host_verdict, misfit, .. } = &outcome.findings;
-    let replayed = |kind, message, start: &Start| Failure {
-        replay: Some(replay(check, outcome, start, false)),
+    let replayed = |kind, message, start: Option<&Start>| Failure {
+        replay: start.map(|start| replay(check, outcome, start, false)),
         ..Failure::new(kind, message)
     };
     let mut failures = Vec::from_iter(
@@ -96,7 +95,7 @@ fn host_failures(check: &Check, outcome: &Outcome) -> Vec<Failure> {
             outcome.variables.values(&at.state),
             at.codes
         );
-        replayed(FailureKind::Controller, message, &Start { from: at.state.clone(), seed: 0 })
+        replayed(FailureKind::Controller, message, at.start.as_ref())
     }));
     for run in simulation.failures.iter().filter(|_| *host_verdict == Verdict::Failed) {
         let message = format!(
@@ -105,7 +104,7 @@ fn host_failures(check: &Check, outcome: &Outcome) -> Vec<Failure> {
             count(simulation.runs),
             run.message
         );
-        failures.push(replayed(FailureKind::Run, message, &run.start));
+        failures.push(replayed(FailureKind::Run, message, Some(&run.start)));
     }
     failures.extend(misfit.iter().map(|misfit| Failure::new(FailureKind::Board, misfit)));
     failures
@@ -152,22 +151,4 @@ fn apply_baseline(check: &Check, outcome: &mut Outcome) {
         }
     }
     outcome.baseline = Some(comparison).filter(|it| !check.updating || it.has_entry());
-}
-
-/// The command that repeats a run to the bit.
-fn replay(check: &Check, outcome: &Outcome, start: &Start, on_target: bool) -> String {
-    let design = &check.settings.design;
-    let from =
-        outcome.variables.list(&start.from, ",", |it, value| format!("{}={value:?}", it.name));
-    let mut words = vec!["quantloop simulate".into(), shell_path(&check.scenario)];
-    words.extend([flag("from", from), flag("seed", start.seed)]);
-    words.extend(design.flags());
-    // A proof lengthens the default horizon, and `simulate` makes none.
-    if check.settings.run.horizon.is_some() || outcome.guarantee().is_some() {
-        words.push(flag("horizon", outcome.findings.simulation.horizon));
-    }
-    if on_target {
-        words.extend(design.target_flags());
-    }
-    words.join(" ")
 }

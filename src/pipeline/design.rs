@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use quantloop_hil::target::{Board, DEFAULT_BAUD, TargetName};
 use quantloop_model::scenario::Override;
-use quantloop_synth::{Algorithm, Form, Options, Prefix};
+use quantloop_synth::{Algorithm, Engine, Form, Options, Prefix, Solver};
 
 use crate::error::{Error, Result};
 use crate::files::Folder;
@@ -17,6 +17,9 @@ type Choices<T> = &'static [(&'static str, T)];
 
 const ALGORITHMS: Choices<Algorithm> =
     &[("optimal", Algorithm::Optimal), ("small", Algorithm::Small)];
+const ENGINES: Choices<Engine> =
+    &[("auto", Engine::Auto), ("modes", Engine::Modes), ("milp", Engine::Milp)];
+const SOLVERS: Choices<Solver> = &[("explicit", Solver::Explicit), ("bdd", Solver::Bdd)];
 const FORMS: Choices<Form> = &[("auto", Form::Auto), ("table", Form::Table), ("goto", Form::Goto)];
 
 /// A new flag goes here, into `options` and into `flags`. The cache sees it by itself.
@@ -29,6 +32,12 @@ pub(crate) struct Design {
     /// Which controller to synthesise [default: small]
     #[arg(long, value_parser = one_of(ALGORITHMS), help_heading = "Controller")]
     pub algorithm: Option<Algorithm>,
+    /// How the successors of the cells are found; milp needs the cargo feature [default: auto]
+    #[arg(long, value_parser = one_of(ENGINES), help_heading = "Controller")]
+    pub engine: Option<Engine>,
+    /// How the game is solved, which does not change the controller [default: explicit]
+    #[arg(long, value_parser = one_of(SOLVERS), help_heading = "Controller")]
+    pub solver: Option<Solver>,
     /// The form of the C: a table is small, goto is fast [default: auto]
     #[arg(long, value_name = "FORM", value_parser = one_of(FORMS), help_heading = "Controller")]
     pub emit: Option<Form>,
@@ -40,7 +49,7 @@ pub(crate) struct Design {
     pub export: Vec<Export>,
     /// Use this C in place of synthesis
     #[arg(long, value_name = "FILE.c", help_heading = "Controller")]
-    #[arg(conflicts_with_all = ["algorithm", "emit", "export"])]
+    #[arg(conflicts_with_all = ["algorithm", "engine", "solver", "emit", "export"])]
     pub controller: Option<PathBuf>,
     /// Where the controller runs: host, emu:uno, emu:stm32f405 or serial:PORT [default: host]
     #[arg(long, help_heading = "Target")]
@@ -81,6 +90,8 @@ impl Design {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.algorithm = self.algorithm.unwrap_or_default();
+        options.engine = self.engine.unwrap_or_default();
+        options.solver = self.solver.unwrap_or_default();
         options.c.form = self.emit.unwrap_or_default();
         options.c.prefix = self.prefix.clone().unwrap_or_default();
         options
@@ -114,6 +125,8 @@ impl Design {
     pub fn flags(&self) -> Vec<String> {
         let mut flags: Vec<_> = self.set.iter().map(|it| flag("set", it)).collect();
         flags.extend(name_of(ALGORITHMS, self.algorithm).map(|it| flag("algorithm", it)));
+        flags.extend(name_of(ENGINES, self.engine).map(|it| flag("engine", it)));
+        flags.extend(name_of(SOLVERS, self.solver).map(|it| flag("solver", it)));
         flags.extend(name_of(FORMS, self.emit).map(|it| flag("emit", it)));
         flags.extend(self.prefix.as_ref().map(|it| flag("prefix", it)));
         flags.extend(self.controller.as_ref().map(|it| format!("--controller {}", shell_path(it))));

@@ -7,6 +7,7 @@ use quantloop_hil::target::{Board, BoardTarget, Firmware, Source, TargetError};
 use quantloop_model::{Problem, Progress};
 use serde::{Deserialize, Serialize};
 
+use super::replay::start_at;
 use super::{Controller, Design, Settings, board};
 use crate::error::Result;
 use crate::files::{Folder, TextFile};
@@ -56,7 +57,12 @@ pub(super) fn examine(
         synthesis: controller.synthesis(),
         proof: Proof::new(&variables, &judgement),
         no_proof: Proof::excuse(&judgement),
-        breakdown: Breakdown::new(&variables, &judgement),
+        breakdown: judgement.breakdown.clone().map(|at| Breakdown {
+            start: start_at(problem, &regions, &at.codes),
+            fault: at.fault,
+            codes: at.codes,
+            state: variables.name(at.state),
+        }),
         simulation: Simulation::new(&variables, &judgement.simulation),
         footprint: BTreeMap::from([("host".into(), Footprint::new(host.footprint())?)]),
         misfit: None,

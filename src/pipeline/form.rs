@@ -7,9 +7,10 @@ use quantloop_synth::{CFiles, COptions, ControlLaw, Form, TargetKind};
 use crate::error::Result;
 use crate::units::time;
 
-/// The seconds that both calls take on an Uno for each bit of the state, as simavr measures them.
-const AVR_TABLE_SECONDS: f64 = 370.0 / 16e6;
-const AVR_GOTO_SECONDS: f64 = 20.0 / 16e6;
+/// The seconds that both calls take on an Uno for each bit of the state, a little over the most
+/// that simavr measures for the 8-bit pendulum.
+const AVR_TABLE_SECONDS: f64 = 550.0 / 16e6;
+const AVR_GOTO_SECONDS: f64 = 25.0 / 16e6;
 /// What an Uno has left beside quantloop's firmware.
 const AVR_ROOM_BYTES: u64 = 28_000;
 

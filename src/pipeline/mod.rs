@@ -9,6 +9,7 @@ mod examine;
 mod form;
 mod limits;
 mod publish;
+mod replay;
 
 use std::path::PathBuf;
 use std::time::Instant;

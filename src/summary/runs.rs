@@ -5,7 +5,7 @@ use quantloop_model::SpecKind;
 use super::{Row, under};
 use crate::Outcome;
 use crate::outcome::{Simulation, Times, Values, Variables};
-use crate::units::{bound, count, percent, quantity, time};
+use crate::units::{bound, count, counted, percent, quantity, time};
 
 pub(super) fn rows(outcome: &Outcome) -> Vec<Row> {
     let (simulation, guarantee) = (&outcome.findings.simulation, outcome.guarantee());
@@ -93,9 +93,9 @@ fn unproved(outcome: &Outcome) -> Vec<String> {
         lines.push(format!("{share} of the initial cells{aimed}"));
         lines.extend(proof.doubts.iter().map(|it| {
             format!(
-                "{}: {} cells, as at {}",
+                "{}: {}, as at {}",
                 it.message,
-                count(it.cells),
+                counted(it.cells, "cell"),
                 outcome.variables.values(&it.example)
             )
         }));
@@ -118,8 +118,8 @@ fn excursions(simulation: &Simulation) -> String {
     match (simulation.excursions.range, simulation.excursions.safe) {
         (0, 0) => "no run strayed from the ranges or the safe set".into(),
         (range, safe) => format!(
-            "{} runs strayed from a range, and {} from the safe set",
-            count(range),
+            "{} strayed from a range, and {} from the safe set",
+            counted(range, "run"),
             count(safe)
         ),
     }

@@ -3,12 +3,16 @@
 use super::Row;
 use crate::outcome::{Blocked, Cause, Failure, FailureKind, Synthesis, Variables};
 use crate::text::one_line;
-use crate::units::{count, number, percent};
+use crate::units::{count, counted, number, percent};
 
 pub(crate) fn rows(synthesis: &Synthesis) -> Vec<Row> {
     let figures = &synthesis.figures;
-    let mut controller =
-        format!("{}, {} nodes in {} form", figures.algorithm, count(figures.nodes), figures.form);
+    let mut controller = format!(
+        "{}, {} in {} form",
+        figures.algorithm,
+        counted(figures.nodes, "node"),
+        figures.form
+    );
     if let (Some(mean), Some(max)) = (figures.mean_steps, figures.max_steps) {
         controller += &format!(
             "; {} abstract steps to the goal on average, {} at most",

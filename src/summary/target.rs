@@ -3,7 +3,7 @@
 use super::{Row, under};
 use crate::Outcome;
 use crate::outcome::{Board, Footprint, Timing};
-use crate::units::{count, time};
+use crate::units::{count, counted, time};
 
 pub(super) fn rows(outcome: &Outcome) -> Vec<Row> {
     let footprints = outcome
@@ -53,7 +53,11 @@ pub(crate) fn too_slow(outcome: &Outcome) -> Option<String> {
 fn runs(board: &Board, target: &str) -> String {
     let place = if board.emulated { "in an emulator" } else { "on hardware" };
     let result = if board.identical { "identical to" } else { "different from" };
-    format!("{} {place} ({target}): {} runs, {result} the host's", board.name, count(board.runs))
+    format!(
+        "{} {place} ({target}): {}, {result} the host's",
+        board.name,
+        counted(board.runs, "run")
+    )
 }
 
 fn execution(timing: &Timing, period: f64) -> [String; 2] {
