@@ -52,17 +52,13 @@ impl Folder {
         self.write_with(name, |file| file.write_all(bytes.as_ref()))
     }
 
-    pub fn write_all(&mut self, files: &[TextFile]) -> Result<()> {
-        files.iter().try_for_each(|file| self.write(&file.name, &file.text))
-    }
-
     pub fn write_with(
         &mut self,
         name: &str,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<()> {
         let path = self.path.join(name);
-        if path.canonicalize().is_ok_and(|path| self.inputs.contains(&path)) {
+        if self.is_input(&path) {
             let message =
                 format!("{} is an input of this command, and would be overwritten", path.display());
             return Err(Error::bad_input(message).with_help("choose another folder with --out"));
@@ -70,6 +66,23 @@ impl Folder {
         replace(&path, fill).map_err(|cause| Error::unwritable(&path, &cause))?;
         self.written.push(name.into());
         Ok(())
+    }
+
+    pub fn holds(&self, file: &TextFile) -> bool {
+        fs::read(self.path.join(&file.name)).is_ok_and(|bytes| bytes == file.text.as_bytes())
+    }
+
+    /// Removes a file if it is there, and is no input.
+    pub fn remove(&self, name: &str) -> Result<()> {
+        let path = self.path.join(name);
+        if path.is_file() && !self.is_input(&path) {
+            fs::remove_file(&path).map_err(|cause| Error::unwritable(&path, &cause))?;
+        }
+        Ok(())
+    }
+
+    fn is_input(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|path| self.inputs.contains(&path))
     }
 
     /// The names of the files written so far.

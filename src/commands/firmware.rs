@@ -1,5 +1,9 @@
 //! `quantloop firmware`: a board's image.
 
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{fs, io};
+
 use quantloop_hil::target::{Board, Firmware, Source, write_porting_kit};
 use quantloop_model::Progress;
 use serde_json::{Value, json};
@@ -8,7 +12,7 @@ use super::Subject;
 use crate::error::{Error, Exit, Result};
 use crate::files::{self, Folder};
 use crate::outcome::{Footprint, Variables};
-use crate::pipeline::Controller;
+use crate::pipeline::{Controller, save};
 use crate::scenario::Scenario;
 use crate::summary::{self, Page, Row, synthesis, target};
 use crate::terminal::{Bar, Terminal};
@@ -34,7 +38,7 @@ pub(super) fn run(arguments: Arguments, terminal: Terminal) -> Result<Exit> {
     let mut folder = arguments.subject.folder()?;
     let bar = Bar::new("firmware");
     let mut controller = Controller::make(&scenario, &scenario.regions()?, design, &bar)?;
-    folder.write_all(&controller.files())?;
+    save(&mut folder, &controller.files())?;
     let (made, source) = (controller.synthesis(), controller.source()?);
     let mut document = json!({ "synthesis": made });
     let mut rows = Vec::from_iter(made.iter().flat_map(synthesis::rows));
@@ -55,7 +59,10 @@ pub(super) fn run(arguments: Arguments, terminal: Terminal) -> Result<Exit> {
     let mut next = vec![shell_path(&scenario.path), "--target serial:PORT".into()];
     next.extend(design.flags().into_iter().chain(design.baud.map(|baud| format!("--baud {baud}"))));
     let last_line = format!("With the board flashed: quantloop check {}", next.join(" "));
+    let warnings =
+        Vec::from_iter(made.iter().flat_map(|made| synthesis::warnings(made, &variables)));
     let page = Page {
+        warnings: &warnings,
         title: scenario.title(),
         rows,
         failures: shortfall.as_slice(),
@@ -103,14 +110,14 @@ impl Arguments {
 }
 
 /// Moves what `write` makes into the folder, under the folder's own safeguards.
-fn gather(folder: &mut Folder, write: impl FnOnce(&std::path::Path) -> Result<()>) -> Result<()> {
+fn gather(folder: &mut Folder, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     let scratch = files::scratch()?;
     write(scratch.path())?;
-    let read = |entry: std::io::Result<std::fs::DirEntry>| {
+    let read = |entry: io::Result<fs::DirEntry>| {
         let entry = entry?;
-        Ok((entry.file_name().to_string_lossy().into_owned(), std::fs::read(entry.path())?))
+        Ok((entry.file_name().to_string_lossy().into_owned(), fs::read(entry.path())?))
     };
-    let made: std::io::Result<std::collections::BTreeMap<_, _>> =
+    let made: io::Result<BTreeMap<_, _>> =
         scratch.path().read_dir().and_then(|it| it.map(read).collect());
     made.map_err(Error::environment)?.iter().try_for_each(|(name, bytes)| folder.write(name, bytes))
 }

@@ -30,11 +30,13 @@ const EXAMPLES: &[Example] = examples! {
     "servo" "servo" "a DC motor with three state variables"
     "dcdc" "dcdc" "a boost converter kept in a box: a safety spec"
     "vehicle" "vehicle" "a car in a maze: reach once, and avoid obstacles"
+    "aircraft" "aircraft" "a landing, with eight million cells"
     "paper-pendulum" "paper/pendulum" "the paper's pendulum, with a hand-linearised model"
     "buck-1" "paper/buck-1" "the paper's buck converter with 1 input"
     "buck-2" "paper/buck-2" "the same with 2 inputs"
     "buck-3" "paper/buck-3" "the same with 3 inputs"
     "buck-4" "paper/buck-4" "the same with 4 inputs"
+    "buck-8" "buck-8" "the same with 8 inputs"
 };
 
 #[derive(Debug, clap::Args)]

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Subject;
 use crate::error::{Error, Exit, Result};
 use crate::outcome::Variables;
-use crate::pipeline::Controller;
+use crate::pipeline::{Controller, save};
 use crate::summary::{self, Page, synthesis};
 use crate::terminal::{Bar, Terminal};
 
@@ -25,7 +25,7 @@ pub(super) fn run(Arguments { subject }: Arguments, terminal: Terminal) -> Resul
         Error::bad_input("synth writes a controller, and takes none")
             .with_help("`quantloop check --controller FILE.c` checks yours")
     })?;
-    folder.write_all(&controller.files())?;
+    save(&mut folder, &controller.files())?;
 
     let variables = Variables::of(&scenario.problem);
     let shortfall = synthesis::shortfall(&made, &variables);

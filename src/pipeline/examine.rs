@@ -8,7 +8,7 @@ use quantloop_model::{Problem, Progress};
 use serde::{Deserialize, Serialize};
 
 use super::replay::start_at;
-use super::{Controller, Design, Settings, board};
+use super::{Controller, Design, Settings, board, save};
 use crate::error::Result;
 use crate::files::{Folder, TextFile};
 use crate::outcome::{Breakdown, Findings, Footprint, Proof, Simulation, Variables};
@@ -30,7 +30,7 @@ pub(super) fn examine(
     let (problem, design, regions) = (&scenario.problem, &settings.design, scenario.regions()?);
     let mut controller = Controller::make(scenario, &regions, design, progress)?;
     // The C is worth having even if a compiler or a board then fails.
-    folder.map(|folder| folder.write_all(&controller.files())).transpose()?;
+    folder.map(|folder| save(folder, &controller.files())).transpose()?;
     let (host, target) = controller.load(progress)?;
 
     let mut options = JudgeOptions::default();

@@ -25,6 +25,7 @@ pub(crate) use controller::Controller;
 pub(crate) use design::Design;
 use design::flag;
 pub(crate) use examine::Examination;
+pub(crate) use publish::save;
 
 const MOST_RUNS: usize = 1_000_000;
 

@@ -10,6 +10,14 @@ type Document = (&'static str, fn(&Outcome) -> Result<String>);
 
 const DOCUMENTS: &[Document] = &[("check.json", |outcome| json(outcome))];
 
+/// Writes a controller's files. An earlier check's verdict must not be left beside other C.
+pub(crate) fn save(folder: &mut Folder, files: &[TextFile]) -> Result<()> {
+    if !files.iter().all(|file| folder.holds(file)) {
+        DOCUMENTS.iter().try_for_each(|(name, _)| folder.remove(name))?;
+    }
+    files.iter().try_for_each(|file| folder.write(&file.name, &file.text))
+}
+
 pub(super) fn publish(
     folder: &mut Folder,
     files: &[TextFile],
@@ -18,6 +26,6 @@ pub(super) fn publish(
     let names = files.iter().map(|file| file.name.as_str()).chain(DOCUMENTS.iter().map(|it| it.0));
     outcome.files = names.map(String::from).collect();
     outcome.out = Some(folder.path().display().to_string());
-    folder.write_all(files)?;
+    save(folder, files)?;
     DOCUMENTS.iter().try_for_each(|(name, make)| folder.write(name, make(outcome)?))
 }

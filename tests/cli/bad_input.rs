@@ -34,7 +34,7 @@ fn what_is_no_scenario_is_refused() {
     sandbox.refused(2, "check huge.toml", "too large");
     sandbox.refused(2, "check /dev/zero", "too large");
     sandbox.refused(2, "check binary.toml", "not text");
-    sandbox.refused(2, "check empty.toml", "period");
+    sandbox.refused(2, "check empty.toml", "is empty");
     sandbox.refused(2, "synth folder", "cannot read folder");
     sandbox.refused(2, "check folder", "no scenario in folder");
     assert!(sandbox.run(2, "check long.toml").stderr.len() < 1000);

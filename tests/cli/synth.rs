@@ -23,6 +23,15 @@ fn synth_fails_with_the_c_written_if_the_initial_region_is_not_all_controllable(
 }
 
 #[test]
+fn a_verdict_is_not_left_beside_other_c() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(0, "quantloop check tank.toml --out out && quantloop synth tank.toml --out out");
+    assert!(sandbox.path("out/check.json").exists());
+    sandbox.run(0, "synth tank.toml --set b=7 --out out");
+    assert_eq!(sandbox.names("out"), ["controller.c", "controller.h"]);
+}
+
+#[test]
 fn the_flags_reach_the_c() {
     let sandbox = Sandbox::new();
     let synth =
