@@ -13,10 +13,9 @@ fn with_example(name: &str) -> Sandbox {
     sandbox
 }
 
-/// The pendulum under a limit that only the `goto` form meets on an Uno.
-fn hurried_pendulum() -> Sandbox {
-    let sandbox = with_example("pendulum");
-    sandbox.edit("pendulum.toml", "[spec]", "[limits]\nexecution_time = 1e-4\n[spec]");
+/// Sets a limit that only the `goto` form meets on an Uno.
+fn hurried(sandbox: Sandbox, scenario: &str) -> Sandbox {
+    sandbox.edit(scenario, "[spec]", "[limits]\nexecution_time = 1e-4\n[spec]");
     sandbox
 }
 
@@ -94,8 +93,10 @@ fn a_controller_slower_than_its_period_is_prominent_and_fails_a_limit() {
 
 #[test]
 fn goto_is_preferred_where_a_table_would_be_too_slow() {
-    let (sandbox, check) =
-        (hurried_pendulum(), format!("check {PENDULUM} --target emu:uno --runs 1"));
+    let (sandbox, check) = (
+        hurried(with_example("pendulum"), "pendulum.toml"),
+        format!("check {PENDULUM} --target emu:uno --runs 1"),
+    );
     let result = sandbox.json(0, &check);
     assert!(result["synthesis"]["form"] == "goto" && result["limits"][0]["status"] == "met");
     has(text(&result["synthesis"]["form_reason"]), "a table would take");
@@ -107,10 +108,13 @@ fn goto_is_preferred_where_a_table_would_be_too_slow() {
 
 #[test]
 fn a_flashed_board_is_reached_on_its_port_without_being_named() {
-    let sandbox = hurried_pendulum();
-    sandbox.run(0, &format!("firmware {PENDULUM} --board uno --out ."));
-    let problem =
-        scenario::parse(&sandbox.read("pendulum.toml"), &["b=8".parse().unwrap()]).unwrap();
+    let (sandbox, tank) = (hurried(Sandbox::new(), "tank.toml"), "tank.toml --set b=14");
+    assert_eq!(sandbox.json(0, &format!("synth {tank}"))["synthesis"]["form"], "table");
+    assert_eq!(
+        sandbox.json(0, &format!("firmware {tank} --board uno --out ."))["synthesis"]["form"],
+        "goto"
+    );
+    let problem = scenario::parse(&sandbox.read("tank.toml"), &["b=14".parse().unwrap()]).unwrap();
     let source = Source::generated(sandbox.path("controller.c")).unwrap();
     let firmware = Firmware::build(&source, &problem, Board::Uno, DEFAULT_BAUD).unwrap();
     firmware.save(&sandbox.path("running")).unwrap();
@@ -118,13 +122,13 @@ fn a_flashed_board_is_reached_on_its_port_without_being_named() {
     let emulator = Emulator::start(&firmware).unwrap();
     let (port, flags) = (emulator.port().display().to_string(), "--baud 115200 --runs 1");
 
-    let result = sandbox.json(0, &format!("check {PENDULUM} --target serial:{port} {flags}"));
+    let result = sandbox.json(0, &format!("check {tank} --target serial:{port} {flags}"));
     assert!(result["board"]["identical"] == true && result["board"]["emulated"] == true);
-    assert_eq!(sandbox.read("quantloop-out/pendulum/controller.c"), sandbox.read("controller.c"));
+    assert_eq!(sandbox.read("quantloop-out/tank/controller.c"), sandbox.read("controller.c"));
     assert!(sandbox.cache_entries().is_empty());
     let error = sandbox.refused(
         3,
-        &format!("check {PENDULUM} --set F=0.6 --target serial:{port} {flags}"),
+        &format!("check {tank} --algorithm optimal --target serial:{port} {flags}"),
         "stale",
     );
     has(text(&error["message"]), &port);
