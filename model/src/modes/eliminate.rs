@@ -13,7 +13,7 @@ const PROJECTED: Var = Var::Aux(usize::MAX);
 pub(super) fn mode_of(context: &Context, branch: &Branch) -> Result<Option<Mode>, Failure> {
     let value = |var: Var| branch.value(var).cloned().unwrap_or_else(|| Linear::var(var));
     let all = constraints(context, branch, &value)?;
-    if all.with(context.domain_box.inequalities()).is_surely_empty() {
+    if context.is_empty(&all) {
         return Ok(None);
     }
     let updates: Vec<Linear> =
@@ -43,9 +43,8 @@ pub(super) fn mode_of(context: &Context, branch: &Branch) -> Result<Option<Mode>
         choices.clear();
     }
 
-    let guard: Polyhedron =
-        guard.inequalities().map(|known| known.tightened(&|var| context.is_whole(var))).collect();
-    if guard.with(context.domain_box.inequalities()).is_surely_empty() {
+    let guard = context.tightened(guard.inequalities());
+    if context.is_empty(&guard) {
         return Ok(None);
     }
     let project = |(index, update)| project(context, &all, update, &linear, Var::Update(index));

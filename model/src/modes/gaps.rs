@@ -5,18 +5,17 @@ use super::{Context, Failure, MAX_MODES, Mode};
 
 /// Sets whose union holds every state, with a disturbance, that is in no mode's guard.
 pub(super) fn gaps(context: &Context, modes: &[Mode]) -> Result<Vec<Polyhedron>, Failure> {
-    let is_empty = |set: &Polyhedron| set.with(context.domain_box.inequalities()).is_surely_empty();
     let mut uncovered = vec![Polyhedron::default()];
     for mode in modes {
         let mut rest = Vec::new();
         for mut part in uncovered {
-            if is_empty(&part.with(mode.guard.inequalities())) {
+            if context.is_empty(&part.with(mode.guard.inequalities())) {
                 rest.push(part);
                 continue;
             }
             for side in mode.guard.inequalities() {
                 let outside = part.with([side.negated().tightened(&|var| context.is_whole(var))]);
-                if !is_empty(&outside) {
+                if !context.is_empty(&outside) {
                     rest.push(outside);
                 }
                 part.add(side);

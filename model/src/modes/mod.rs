@@ -217,6 +217,16 @@ impl<'a> Context<'a> {
         self.domain(var) != Domain::Real
     }
 
+    /// The set of these inequalities, with no room left between whole values.
+    fn tightened(&self, inequalities: impl Iterator<Item = Inequality>) -> Polyhedron {
+        inequalities.map(|known| known.tightened(&|var| self.is_whole(var))).collect()
+    }
+
+    /// Whether a set surely has no point within the ranges.
+    fn is_empty(&self, set: &Polyhedron) -> bool {
+        set.with(self.domain_box.inequalities()).is_surely_empty()
+    }
+
     fn name(&self, var: Var) -> String {
         match (var, self.system.time) {
             (Var::Update(i), Time::Continuous) => format!("der({})", self.problem.states[i].name),

@@ -8,7 +8,7 @@ use num_traits::{One, ToPrimitive};
 use super::clause::Clause;
 use super::isolate::isolate;
 use super::linear::Linear;
-use super::polyhedron::{Inequality, Polyhedron};
+use super::polyhedron::Inequality;
 use super::{Context, Failure, MAX_MODES};
 use crate::number::integer;
 use crate::{Action, Domain, Number, Range, Time, Var};
@@ -92,16 +92,32 @@ impl<'a> Search<'a> {
             return self.try_values(&branch, var, range, depth);
         }
         if let Some(Clause::Any(sides)) = branch.open.pop() {
-            return sides.into_iter().try_for_each(|side| {
-                let mut child = branch.clone();
-                child.open.push(side);
-                self.explore(child, depth + 1)
-            });
+            return self.try_sides(branch, sides, depth);
         }
         if self.isolate_one(&mut branch) {
             return self.explore(branch, depth + 1);
         }
         self.found.push(branch);
+        Ok(())
+    }
+
+    /// Each side excludes the conditions on the state before it, so `a -> b` yields `b` only with `a`.
+    fn try_sides(
+        &mut self,
+        mut branch: Branch,
+        sides: Vec<Clause>,
+        depth: usize,
+    ) -> Result<(), Failure> {
+        for side in sides {
+            let mut child = branch.clone();
+            if let Clause::Holds(condition) = &side
+                && !condition.form.mentions(&Context::is_unknown)
+            {
+                branch.inequalities.push(condition.negated());
+            }
+            child.open.push(side);
+            self.explore(child, depth + 1)?;
+        }
         Ok(())
     }
 
@@ -155,8 +171,7 @@ impl<'a> Search<'a> {
         let both_ways = branch.equations.iter().flat_map(|form| [form.clone(), form.negated()]);
         let known =
             both_ways.map(Inequality::at_most_zero).chain(branch.inequalities.iter().cloned());
-        let known: Polyhedron = known.collect();
-        known.with(self.context.domain_box.inequalities()).is_surely_empty()
+        self.context.is_empty(&self.context.tightened(known))
     }
 
     /// The discrete unknown to fix next: one in the disjunction that is due, else any that matters.

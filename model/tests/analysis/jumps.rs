@@ -109,3 +109,16 @@ fn sensor_error_widens_both_the_cell_and_what_is_reported_next() {
     let codes = steps[2].as_ref().unwrap().pieces()[0].cells[0];
     assert_eq!((codes.first, codes.last), (3, 6));
 }
+
+#[test]
+fn guards_on_a_whole_state_leave_nothing_between_its_values() {
+    let problem = problem(
+        "period = 1\n[state]\ngear = { type = 'int', range = [0, 2] }\nx = { range = [0, 8], cells = 8 }\n[input]\nu = { values = [0] }\n\
+         [model]\nequations = [\"gear' = gear\", \"gear = 0 -> x' = x\", \"gear = 1 -> x' = x + 1.5\", \"gear = 2 -> x' = 3*x\"]\n\
+         [spec]\ninitial = 'true'\ngoal = 'x >= 5'",
+    );
+    let steps = steps(&problem, 0);
+    for (gear, image) in [(1.0, 2.0), (2.5, 3.5), (3.0, 6.0)].into_iter().enumerate() {
+        assert_encloses(next(&steps[3 + gear], 1), image, 1e-12);
+    }
+}

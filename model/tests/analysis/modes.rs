@@ -60,3 +60,10 @@ fn too_many_modes_are_refused() {
     );
     assert!(matches!(found, ModelError::TooManyModes { .. }));
 }
+
+#[test]
+fn complementary_guards_make_one_mode_each() {
+    let problem =
+        scalar("[plant]\nequations = ['x >= 1 -> der(x) = sin(x)', 'x < 1 -> der(x) = x/2']");
+    assert_eq!(Modes::new(&problem, &problem.truth).unwrap().under(Action(0)).len(), 2);
+}
