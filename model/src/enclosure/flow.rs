@@ -167,7 +167,9 @@ impl Flow {
         // What is left may be no fault of the block: a disturbance, or the curvature within one cell.
         let shared = excess(flow, &states);
         let near = |own: &[f64]| {
-            (0..n).all(|i| shared[i] - own[i] <= 2.0 * SHARING_LOSS * self.cell_widths[i])
+            (0..n).all(|i| {
+                shared[i] - own[i] <= 2.0 * SHARING_LOSS * (self.cell_widths[i] + 2.0 * own[i])
+            })
         };
         let corner_is_near = |code: fn(&CodeRange) -> u16| {
             let corner: CellBox =

@@ -14,7 +14,7 @@ mod recorder;
 use std::sync::Mutex;
 
 use quantloop_model::{
-    Action, Blocked, Cell, CellBox, CellSet, CodeRange, Grid, Interval, Problem, Progress,
+    Action, Blocked, Cell, CellBox, CellSet, CodeRange, Grid, Problem, Progress,
 };
 use rayon::prelude::*;
 
@@ -36,17 +36,6 @@ pub(crate) trait Source: Sync {
 pub(crate) struct Motion {
     pub rising: u32,
     pub falling: u32,
-}
-
-impl Motion {
-    /// From an enclosure of each variable's change.
-    #[inline]
-    pub fn of(changes: impl Iterator<Item = Interval>) -> Self {
-        changes.enumerate().fold(Self::default(), |motion, (axis, change)| Self {
-            rising: motion.rising | u32::from(change.lo > 0.0) << axis,
-            falling: motion.falling | u32::from(change.hi < 0.0) << axis,
-        })
-    }
 }
 
 /// What each action does in each cell. It takes four bytes a pair.
@@ -76,8 +65,10 @@ impl Abstraction {
             let mut recorder = Recorder::new(grid);
             source.record(tile, Action(action as u32), safe, &mut recorder);
             let (pattern_of, interner) = &mut *shared.lock().expect("no thread panics");
-            for (cell, pattern) in recorder.finish(interner) {
-                pattern_of[cell.index() * action_count + action] = pattern;
+            for (line, pattern) in recorder.finish(interner) {
+                for cell in line.cells().filter(|&cell| safe.contains(cell)) {
+                    pattern_of[cell.index() * action_count + action] = pattern;
+                }
             }
             progress.advance(1);
         });

@@ -1,6 +1,6 @@
 //! The default source of transitions: the enclosures of the model's modes.
 
-use quantloop_model::{Action, CellBox, CellSet, CodeRange, Stepper};
+use quantloop_model::{Action, CellBox, CellSet, CodeRange, Move, Run, Stepper};
 
 use super::{Motion, Recorder, Source};
 
@@ -16,19 +16,16 @@ impl Source for Stepper {
         wanted: &CellSet,
         recorder: &mut Recorder,
     ) {
-        self.sweep(
-            tile,
-            action,
-            |cell| wanted.contains(cell),
-            |cell, outcome| match outcome {
-                Ok(step) => recorder.step(
-                    cell,
-                    step.pieces().iter().map(|piece| &piece.cells[..]),
-                    Motion::of((0..tile.len()).map(|axis| step.change(axis))),
-                    step.self_loop_is_transient(),
-                ),
-                Err(reason) => recorder.blocked(cell, reason),
-            },
-        );
+        let record = |run: Run| {
+            match run.outcome {
+                Ok(Move { boxes, rising, falling, transient, .. }) => {
+                    let motion = Motion { rising: rising as u32, falling: falling as u32 };
+                    recorder.step(run.first, boxes.chunks(tile.len()), motion, transient);
+                }
+                Err(reason) => recorder.blocked(run.first, reason),
+            }
+            recorder.extend_last(run.count, run.stride);
+        };
+        self.sweep_runs(tile, action, |cell| wanted.contains(cell), record);
     }
 }

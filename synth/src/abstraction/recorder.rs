@@ -6,12 +6,26 @@ use rustc_hash::FxHashMap;
 use super::Motion;
 use super::patterns::{Interner, Outline, PatternId};
 
+/// Cells whose numbers are evenly spaced.
+pub(super) struct Line {
+    first: Cell,
+    count: u32,
+    stride: u32,
+}
+
+impl Line {
+    #[inline]
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        (0..self.count).map(|place| Cell(self.first.0 + place * self.stride))
+    }
+}
+
 /// Takes down the transitions that a [`Source`](super::Source) finds.
 pub(crate) struct Recorder<'a> {
     grid: &'a Grid,
     /// The different outlines, numbered as they came.
     numbers: FxHashMap<Outline, u32>,
-    cells: Vec<(Cell, u32)>,
+    lines: Vec<(Line, u32)>,
     present: Outline,
     previous: Outline,
 }
@@ -19,7 +33,7 @@ pub(crate) struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     pub(super) fn new(grid: &'a Grid) -> Self {
         let (present, previous) = Default::default();
-        Self { grid, numbers: FxHashMap::default(), cells: Vec::new(), present, previous }
+        Self { grid, numbers: FxHashMap::default(), lines: Vec::new(), present, previous }
     }
 
     /// The successors of `cell` lie in `boxes`, which may overlap; there is at least one. The
@@ -55,9 +69,17 @@ impl<'a> Recorder<'a> {
         self.keep(cell);
     }
 
+    /// What was last recorded holds, shifted, for `count` cells in all, `stride` apart.
+    #[inline]
+    pub fn extend_last(&mut self, count: u32, stride: u32) {
+        if let Some((line, _)) = self.lines.last_mut() {
+            (line.count, line.stride) = (count, stride);
+        }
+    }
+
     #[inline]
     fn keep(&mut self, cell: Cell) {
-        let number = match self.cells.last() {
+        let number = match self.lines.last() {
             // Neighbours mostly agree, which saves the look-up.
             Some(&(_, number)) if self.present == self.previous => number,
             _ => self.numbers.get(&self.present).copied().unwrap_or_else(|| {
@@ -67,17 +89,17 @@ impl<'a> Recorder<'a> {
             }),
         };
         std::mem::swap(&mut self.present, &mut self.previous);
-        self.cells.push((cell, number));
+        self.lines.push((Line { first: cell, count: 1, stride: 1 }, number));
     }
 
     pub(super) fn finish(
         self,
         interner: &mut Interner,
-    ) -> impl Iterator<Item = (Cell, PatternId)> + use<> {
+    ) -> impl Iterator<Item = (Line, PatternId)> + use<> {
         let mut ids = vec![PatternId::UNSAFE; self.numbers.len()];
         for (outline, number) in self.numbers {
             ids[number as usize] = interner.intern(outline);
         }
-        self.cells.into_iter().map(move |(cell, number)| (cell, ids[number as usize]))
+        self.lines.into_iter().map(move |(line, number)| (line, ids[number as usize]))
     }
 }

@@ -135,3 +135,13 @@ impl Image {
         recorder.step(cell, boxes, self.motion, self.returning != Motion::default());
     }
 }
+
+impl Motion {
+    /// From an enclosure of each variable's change.
+    fn of(changes: impl Iterator<Item = Interval>) -> Self {
+        changes.enumerate().fold(Self::default(), |motion, (axis, change)| Self {
+            rising: motion.rising | u32::from(change.lo > 0.0) << axis,
+            falling: motion.falling | u32::from(change.hi < 0.0) << axis,
+        })
+    }
+}
