@@ -49,6 +49,22 @@ pub enum SynthError {
         /// The number of nodes that there was room for.
         capacity: usize,
     },
+    /// An option of the tiny search is out of range.
+    #[error("the {name} must be a finite number of at least {least}, and is {value}")]
+    #[non_exhaustive]
+    TinyOption {
+        /// `slack` or `effort`.
+        name: &'static str,
+        /// What was given.
+        value: f64,
+        /// The least that will do.
+        least: f64,
+    },
+    /// What the tiny search found did not pass its verification. This is a fault in quantloop.
+    #[error(
+        "internal error: a law of the tiny search failed its verification; use another algorithm"
+    )]
+    TinyUnverified,
     /// The controller cannot be written as C.
     #[error(transparent)]
     Codegen(#[from] CodegenError),

@@ -1,7 +1,8 @@
 //! From a problem to a controller in C.
 //!
 //! [`synthesise`] builds the control `abstraction`, solves the `game` on it, explains what was lost
-//! (`diagnostics`), and hands the control relation to `codegen`.
+//! (`diagnostics`), and hands the control relation to `codegen`. The `tiny` search may then shrink
+//! the law.
 
 mod abstraction;
 mod codegen;
@@ -12,6 +13,7 @@ mod options;
 mod synthesis;
 #[cfg(test)]
 mod tests;
+mod tiny;
 
 pub use codegen::{
     BitOrder, CFiles, COptions, CodegenError, ControlLaw, Controller, Effort, Form, LawOptions,
@@ -20,4 +22,5 @@ pub use codegen::{
 pub use diagnostics::{BlockedPairs, Cause, Cluster, Diagnostics, Extent, Uncontrolled};
 pub use error::SynthError;
 pub use options::{Algorithm, Engine, Options, Solver};
-pub use synthesis::{StageSeconds, Statistics, Synthesis, synthesise};
+pub use synthesis::{StageSeconds, Statistics, Synthesis, synthesise, synthesise_to_budget};
+pub use tiny::{BudgetReport, Limit, Measurement, Miss, Stop, TinyOptions, TinyReport};

@@ -1,8 +1,8 @@
 //! The choices that a scenario leaves open.
 
-use crate::COptions;
+use crate::{COptions, TinyOptions};
 
-/// Which controller is made. All of them control the same cells.
+/// Which controller is made. All of them control the same initial cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -12,6 +12,8 @@ pub enum Algorithm {
     /// The paper's Algorithm 2: one action on regions as large as possible.
     #[default]
     Small,
+    /// The smallest law and region that a search finds, within a slack of the optimal steps.
+    Tiny,
 }
 
 /// How the game is solved. Both solvers give exactly the same controller.
@@ -52,6 +54,8 @@ pub struct Options {
     pub solver: Solver,
     /// The nodes that [`Solver::Bdd`] has room for; 2^25 by default.
     pub bdd_capacity: Option<u32>,
+    /// How [`Algorithm::Tiny`] searches.
+    pub tiny: TinyOptions,
     /// The form of the C, the kind of target and the prefix of the names.
     pub c: COptions,
 }

@@ -2,13 +2,14 @@
 
 use std::time::Instant;
 
-use quantloop_model::{Problem, Progress, Regions, SpecKind};
+use quantloop_model::{Limits, Problem, Progress, Regions, SpecKind};
 
 use crate::abstraction::Abstraction;
 use crate::game::{self, Explicit, Game, Solution, Symbolic};
+use crate::tiny::{self, Budget};
 use crate::{
-    Algorithm, CFiles, ControlLaw, Controller, Diagnostics, Engine, Form, LawOptions, Options,
-    Solver, SynthError,
+    Algorithm, CFiles, ControlLaw, Controller, Diagnostics, Engine, Form, LawOptions, Measurement,
+    Options, Solver, SynthError, TinyReport,
 };
 
 const DEFAULT_BDD_CAPACITY: u32 = 1 << 25;
@@ -66,6 +67,9 @@ pub struct Statistics {
     pub region_nodes: usize,
     /// The form in which the C was written.
     pub form: Form,
+    /// What the search of [`Algorithm::Tiny`] achieved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tiny: Option<TinyReport>,
 }
 
 /// Seconds on the wall clock.
@@ -76,7 +80,7 @@ pub struct StageSeconds {
     pub abstraction: f64,
     /// Solving the game, measuring its distances and explaining its losses.
     pub game: f64,
-    /// Making the diagram and writing the C.
+    /// Making the diagram, shrinking it for [`Algorithm::Tiny`], and writing the C.
     pub codegen: f64,
 }
 
@@ -91,7 +95,39 @@ pub fn synthesise<'p>(
     options: &Options,
     progress: &dyn Progress,
 ) -> Result<Synthesis<'p>, SynthError> {
-    regions.require_goal_cell()?;
+    stages(problem, regions, options, None, progress)
+}
+
+/// Synthesises with [`Algorithm::Tiny`], whatever `options` says, a controller that meets the
+/// `limits` on flash, set-up time and ripple: the fastest that is found or, with no limit on flash,
+/// the smallest. If none does, it is the closest, and [`TinyReport::budget`] says what it misses.
+///
+/// `measure` is given about a dozen candidates at most, and fills in what it can measure of each.
+/// Unless it does so for flash, that is an estimate for the target of `options`.
+///
+/// # Errors
+/// Those of [`synthesise`], and the first of `measure`.
+pub fn synthesise_to_budget<'p, E: From<SynthError>>(
+    problem: &'p Problem,
+    regions: &Regions,
+    options: &Options,
+    limits: &Limits,
+    mut measure: impl FnMut(&CFiles, &mut Measurement) -> Result<(), E>,
+    progress: &dyn Progress,
+) -> Result<Synthesis<'p>, E> {
+    let options = Options { algorithm: Algorithm::Tiny, ..options.clone() };
+    stages(problem, regions, &options, Some(Budget { limits, measure: &mut measure }), progress)
+}
+
+fn stages<'p, E: From<SynthError>>(
+    problem: &'p Problem,
+    regions: &Regions,
+    options: &Options,
+    budget: Option<Budget<E>>,
+    progress: &dyn Progress,
+) -> Result<Synthesis<'p>, E> {
+    options.tiny.check()?;
+    regions.require_goal_cell().map_err(SynthError::from)?;
     let mut clock = Instant::now();
     let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
@@ -100,18 +136,31 @@ pub fn synthesise<'p>(
     let abstraction_seconds = lap();
 
     let game = Game::new(problem, regions, &abstraction);
-    let solution = solve(&game, options, progress)?;
-    let steps = mean_and_max_steps(&game, &solution);
+    let mut solution = solve(&game, options, progress)?;
+    let mut steps = mean_and_max_steps(&game, &solution);
     let diagnostics = Diagnostics::new(problem, regions.safe(), &game, &solution)?;
-    drop(abstraction);
     let game_seconds = lap();
 
-    progress.begin("code generation", 1);
-    let Solution { controller, domain, target, progress_cells, .. } = solution;
-    let law = ControlLaw::new(problem, &controller, &LawOptions::default())?;
-    let c = law.to_c(&options.c)?;
-    progress.advance(1);
+    let choose = |controller: &Controller| {
+        progress.begin("code generation", 1);
+        let law = ControlLaw::new(problem, controller, &LawOptions::default());
+        progress.advance(1);
+        law.map_err(SynthError::from)
+    };
+    let (law, report) = if options.algorithm == Algorithm::Tiny {
+        let (meets_goal, law) = (regions.meets_goal(), &choose(&solution.controller)?);
+        let optimal = tiny::Optimal { meets_goal, game: &game, solution: &solution, law };
+        let found = tiny::search(problem, &optimal, options, budget, progress)?;
+        solution = found.solution;
+        steps = mean_and_max_steps(&game, &solution);
+        (found.law, Some(found.report))
+    } else {
+        drop(abstraction);
+        (choose(&solution.controller)?, None)
+    };
+    let c = law.to_c(&options.c).map_err(SynthError::from)?;
 
+    let Solution { controller, domain, target, progress_cells, .. } = solution;
     let nodes = law.nodes();
     let statistics = Statistics {
         algorithm: options.algorithm,
@@ -129,6 +178,7 @@ pub fn synthesise<'p>(
         law_nodes: nodes.law,
         region_nodes: nodes.region,
         form: c.form,
+        tiny: report,
     };
     let seconds =
         StageSeconds { abstraction: abstraction_seconds, game: game_seconds, codegen: lap() };

@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 
 /// A position in the order of the bits; 0 is tested first.
-pub(super) type Level = usize;
+pub(crate) type Level = usize;
 
 /// A leaf or a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Edge(u32);
+pub(crate) struct Edge(u32);
 
 /// Where an [`Edge`] leads.
-pub(super) enum Target {
+pub(crate) enum Target {
     Leaf(u32),
     Node(usize),
 }
@@ -36,7 +36,7 @@ impl Edge {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Node {
+pub(crate) struct Node {
     level: u8,
     /// For the bit clear, and for the bit set.
     pub children: [Edge; 2],
@@ -51,7 +51,7 @@ impl Node {
 
 /// Nodes, each stored once and after its children.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Diagram {
+pub(crate) struct Diagram {
     nodes: Vec<Node>,
     unique: FxHashMap<Node, Edge>,
 }

@@ -11,6 +11,7 @@ mod c_files;
 mod c_text;
 mod controller;
 mod diagram;
+mod function;
 mod goto;
 mod header;
 mod law;
@@ -29,6 +30,8 @@ pub use action_sets::SetId;
 pub use c_files::{CFiles, COptions, Form, TargetKind};
 pub use c_text::Prefix;
 pub use controller::Controller;
+pub(crate) use diagram::{Diagram, Edge, Level, Target};
+pub(crate) use function::Function;
 pub use law::{ControlLaw, LawOptions, NodeCounts, RegionBounds};
 pub use order::{BitOrder, Effort};
 

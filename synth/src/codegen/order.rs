@@ -30,7 +30,7 @@ impl Effort {
 
 /// One bit of the code of one state variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct StateBit {
+pub(crate) struct StateBit {
     pub state: usize,
     /// 0 for the least significant.
     pub place: u32,
@@ -46,7 +46,7 @@ impl StateBit {
 /// The order in which a diagram tests the state's bits. Each variable's own bits always run from
 /// the most significant to the least.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct BitOrder(pub(super) Vec<StateBit>);
+pub struct BitOrder(pub(crate) Vec<StateBit>);
 
 impl BitOrder {
     /// The bits sorted by a key of the variable, the bit's place and the variable's number of bits.

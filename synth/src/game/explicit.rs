@@ -32,7 +32,7 @@ impl Fixpoints for Explicit<'_> {
         self.progress.begin("game", abstraction.cell_count() as u64);
         let mut winning = Winning::new(abstraction.cell_count(), target, self.progress);
         let mut play: Box<dyn FnMut(&mut Winning)> = match algorithm {
-            Algorithm::Optimal => {
+            Algorithm::Optimal | Algorithm::Tiny => {
                 let mut optimal = Optimal::new(abstraction, &mut winning);
                 Box::new(move |winning| optimal.play(winning))
             }

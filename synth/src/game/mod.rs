@@ -157,7 +157,7 @@ impl Algorithm {
     /// Which of several equally good actions are enabled: all, or the most preferred.
     fn select(self, actions: impl Iterator<Item = Action>) -> impl Iterator<Item = Action> {
         actions.take(match self {
-            Self::Optimal => usize::MAX,
+            Self::Optimal | Self::Tiny => usize::MAX,
             Self::Small => 1,
         })
     }

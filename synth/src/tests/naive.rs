@@ -87,7 +87,7 @@ impl Naive {
             let e: Vec<Set> = (0..self.0[0].len()).map(e).collect();
             for (cell, entry) in k.iter_mut().enumerate().filter(|(_, entry)| entry.0.is_empty()) {
                 let actions = match algorithm {
-                    Algorithm::Optimal => self.leading_into(cell, o),
+                    Algorithm::Optimal | Algorithm::Tiny => self.leading_into(cell, o),
                     Algorithm::Small => Vec::from_iter(e.iter().position(|&e| has(e, cell))),
                 };
                 *entry = (actions, round);

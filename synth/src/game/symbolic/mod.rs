@@ -112,7 +112,7 @@ impl<'a> Symbolic<'a> {
             groups.iter().try_fold(k.clone(), |k, group| {
                 let pairs = self.group_pairs(group, span, &o)?;
                 match algorithm {
-                    Algorithm::Optimal => self.extend(&k, &pairs),
+                    Algorithm::Optimal | Algorithm::Tiny => self.extend(&k, &pairs),
                     Algorithm::Small => self.extend_in_order(&k, &pairs),
                 }
             })
@@ -130,7 +130,7 @@ impl<'a> Symbolic<'a> {
         let (lts, abstraction) = (&self.lts, self.lts.abstraction);
         let g = lts.tidily(|| lts.encoding.encode(target))?;
         let play = |k| match algorithm {
-            Algorithm::Optimal => self.mgo_ctr(k, &g),
+            Algorithm::Optimal | Algorithm::Tiny => self.mgo_ctr(k, &g),
             Algorithm::Small => self.small_ctr(k, &g),
         };
         let mut k = play(lts.encoding.never.clone())?;
