@@ -1,6 +1,6 @@
 //! What a law has to do besides winning, and how well it does.
 
-use quantloop_model::{Cell, CellSet, CodeRange, SpecKind};
+use quantloop_model::{Cell, CellSet, CodeRange};
 
 use super::closed_loop::{Explorer, Rules, close};
 
@@ -42,12 +42,11 @@ impl<'a> Demands<'a> {
         slack: f64,
     ) -> Option<Self> {
         let everywhere = Explorer::of_runs(&rules, optimal, rules.allowed)?;
-        let set_up = meets_goal.filter(|_| rules.kind != SpecKind::ReachOnce);
         let mut demands = Self {
             rules,
             optimal_initial_mean: mean(&everywhere.steps, initial.iter()),
             initial,
-            set_up: set_up.cloned().unwrap_or_else(|| CellSet::new(optimal.len())),
+            set_up: meets_goal.cloned().unwrap_or_else(|| CellSet::new(optimal.len())),
             guaranteed_box: rules.allowed.clone(),
             optimal_mean: mean(&everywhere.steps, rules.allowed.iter()),
             optimal_steps: everywhere.steps,

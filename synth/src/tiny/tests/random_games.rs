@@ -95,7 +95,7 @@ fn check(
     assert!(steps <= tiny.slack * least + 1e-9);
     assert!(found.report.slack_used.is_none_or(|used| (used - steps / least).abs() < 1e-9));
     let is_wider =
-        game.kind != SpecKind::ReachOnce && !after.ripples_within(&before, &initial, meets_goal);
+        !after.ripples_within(&before, &initial, meets_goal);
     assert!(!(is_wider && tiny.protect_ripple));
 
     tally.shrunk += usize::from(found.law.nodes().law < law.nodes().law);
