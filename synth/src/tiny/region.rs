@@ -14,6 +14,8 @@ use crate::game::invariant;
 
 /// So many sweeps in a row that remove nothing end the search from one set.
 const IDLE_SWEEPS: usize = 3;
+/// The most bits of each code that a seed ignores. Coarser ones grow to the greatest region.
+const COARSEST: u32 = 2;
 
 /// The region with the fewest nodes that is found, and whether a smaller one was too slow for the
 /// slack. None unless `law` meets the demands from the `starts`.
@@ -35,11 +37,18 @@ pub(super) fn simplest(
     let inner = closed_part(rules, law, &between);
 
     let assured = Explorer::of_runs(rules, law, starts)?.cells();
-    let mut seeds = vec![outer, may.clone(), inner, assured.clone()];
+    let mut seeds = vec![outer, may.clone(), inner];
     seeds.dedup();
     let mut border = Border::new(rules, law, &must, &may);
     let mut regions: Vec<_> =
         seeds.into_iter().map(|seed| border.simplify(space, seed, allowance)).collect();
+    for bits in 1..=COARSEST {
+        if !allowance.is_spent() {
+            let seed = border.in_blocks(space, bits);
+            regions.push(border.simplify(space, seed, allowance));
+        }
+    }
+    regions.push(border.simplify(space, assured.clone(), allowance));
     regions.sort_by_key(|(region, _)| region.size());
     Some(match regions.iter().position(|(_, cells)| demands.accepts(law, cells).is_some()) {
         Some(place) => (regions.swap_remove(place).0, place > 0),
@@ -65,7 +74,7 @@ pub(super) fn greatest(demands: &Demands, law: &[u16]) -> CellSet {
 fn closed_part(rules: &Rules, law: &[u16], cells: &CellSet) -> CellSet {
     let ends = CellSet::from_fn(law.len(), |cell| cells.contains(cell) && rules.is_final(cell));
     let follows = |cell: Cell, action: Action| {
-        action.0 == law[cell.index()].into() && rules.permits(cell, law[cell.index()])
+        action.0 == u32::from(law[cell.index()]) && rules.permits(cell, law[cell.index()])
     };
     invariant(rules.abstraction, &cells.difference(&ends), &ends, follows).union(&ends)
 }
@@ -86,6 +95,21 @@ impl<'a> Border<'a> {
     fn new(rules: &'a Rules, law: &'a [u16], must: &'a CellSet, may: &'a CellSet) -> Self {
         let (members, entries) = (CellSet::new(law.len()), vec![0; law.len()]);
         Self { rules, law, must, may, members, entries, work: 0 }
+    }
+
+    /// The least closed set that holds what it must, and consists of whole blocks where it may.
+    fn in_blocks(&mut self, space: &Space, bits: u32) -> CellSet {
+        let (mut cells, mut filled) = (self.must.clone(), CellSet::new(self.law.len()));
+        let mut pending: Vec<_> = cells.iter().collect();
+        while let Some(cell) = pending.pop() {
+            let onward = self.rules.successors(cell, self.law[cell.index()]);
+            pending.extend(onward.inspect(|_| self.work += 1).filter(|&next| cells.insert(next)));
+            if !filled.contains(cell) {
+                let block = space.cells(space.block(cell, bits)).filter(|&it| filled.insert(it));
+                pending.extend(block.filter(|&it| self.may.contains(it) && cells.insert(it)));
+            }
+        }
+        cells
     }
 
     /// Begins with `seed`, which is closed and within the bounds, and makes moves while they help.

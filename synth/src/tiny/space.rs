@@ -108,6 +108,13 @@ impl<'a> Space<'a> {
         cube.points().filter_map(|point| self.cell(point))
     }
 
+    /// The points whose codes differ from those of `cell` only in the last so many `bits`.
+    pub fn block(&self, cell: Cell, bits: u32) -> Cube {
+        let low = |field: &Field| (field.mask & ((1 << bits) - 1)) << field.shift;
+        let free = self.fields.iter().map(low).sum::<u64>();
+        Cube { value: self.point(cell).0 & !free, free }
+    }
+
     pub fn point(&self, cell: Cell) -> Point {
         let part = |field: &Field| u64::from(cell.0 / field.stride % field.cells) << field.shift;
         Point(self.fields.iter().map(part).sum())

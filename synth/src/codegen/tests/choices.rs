@@ -173,3 +173,12 @@ fn no_cell_of_the_region_has_a_longer_path_than_the_longest() {
         }
     }
 }
+
+#[test]
+fn the_walk_passes_at_most_six_groups_a_bit_however_many_nodes_there_are() {
+    let problem = problem(&[256, 256], &[5]);
+    let law = law_with(&problem, &noise(&problem, 1), Effort::Quick);
+    assert!(law.nodes().total > 5_000, "{:?}", law.nodes());
+    let groups = super::super::packing::Packing::new(&law.diagram, 16).groups;
+    assert!((16..=6 * 16).contains(&groups.len()), "{}", groups.len());
+}

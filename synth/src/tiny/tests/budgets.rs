@@ -64,6 +64,7 @@ fn too_little_flash_gives_the_smallest_and_says_so() {
     let (_, report) = meet(&small_pendulum(), &limits(Some(50), Some(100.0), &[]));
     let [miss] = &report.missed[..] else { panic!("{report:?}") };
     assert_eq!((&miss.limit, miss.allowed), (&Limit::FlashBytes, 50.0));
+    assert_eq!(serde_json::to_value(miss).unwrap()["limit"], "flash_bytes");
     assert!(miss.measured == miss.best && miss.measured < 400.0, "{miss:?}");
 }
 
@@ -71,7 +72,10 @@ fn too_little_flash_gives_the_smallest_and_says_so() {
 fn a_ripple_that_none_meets_is_named_and_the_other_limits_are_kept() {
     let (_, report) = meet(&small_pendulum(), &limits(Some(500), None, &[(0, 0.2), (1, 0.2)]));
     let [miss] = &report.missed[..] else { panic!("{report:?}") };
-    assert_eq!((&miss.limit, miss.measured, miss.best), (&Limit::Ripple("x2".into()), 0.3, 0.3));
+    let expected = serde_json::json!({
+        "limit": "ripple", "variable": "x2", "allowed": 0.2, "measured": 0.3, "best": 0.3,
+    });
+    assert_eq!(serde_json::to_value(miss).unwrap(), expected);
 }
 
 #[test]

@@ -94,8 +94,7 @@ fn check(
         [&before, &after].map(|it| f64::from(it.total_steps(&initial, &solution.target)));
     assert!(steps <= tiny.slack * least + 1e-9);
     assert!(found.report.slack_used.is_none_or(|used| (used - steps / least).abs() < 1e-9));
-    let is_wider =
-        !after.ripples_within(&before, &initial, meets_goal);
+    let is_wider = !after.ripples_within(&before, &initial, meets_goal);
     assert!(!(is_wider && tiny.protect_ripple));
 
     tally.shrunk += usize::from(found.law.nodes().law < law.nodes().law);
