@@ -4,7 +4,7 @@ use quantloop_model::{Cell, Problem, Progress, Regions, Stepper};
 use serde::Serialize;
 
 use crate::campaign::{self, Campaign, CampaignError, Cause, Outcome, Start};
-use crate::proof::{Proof, Prover, tabulate};
+use crate::proof::{Proof, Prover, SetupBounds, tabulate};
 use crate::target::{Answer, Fault, Host, Impurity};
 
 /// Why no verdict could be reached.
@@ -75,6 +75,8 @@ pub struct Judgement {
     pub aimed_runs: usize,
     /// The controller's answer in each cell; none after a `breakdown`.
     pub answers: Option<Vec<Answer>>,
+    /// The time to the goal from each cell; none without a `proof`, or for a safety spec.
+    pub setup_bounds: Option<SetupBounds>,
 }
 
 /// Proves and simulates a controller against the problem's truth.
@@ -129,6 +131,7 @@ pub fn judge(
         } else {
             Verdict::Passed
         };
+    let setup_bounds = prover.as_ref().and_then(Prover::setup_bounds);
     let (proof, aimed_runs) = (prover.map(|prover| prover.proof()), search.runs);
     Ok(Judgement {
         verdict,
@@ -140,6 +143,7 @@ pub fn judge(
         campaign: settings,
         aimed_runs,
         answers,
+        setup_bounds,
     })
 }
 

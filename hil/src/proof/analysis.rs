@@ -18,6 +18,8 @@ pub(super) struct Analysis {
     pub setup_steps: f64,
     /// The same over all reachable nodes.
     pub return_steps: f64,
+    /// The same by node, rounded up; not a number if it is unreachable. Empty for a safety spec.
+    pub steps_to_goal: Vec<f32>,
     /// Over the initial nodes, the most steps before the last sample outside the goal is over.
     pub settling_steps: f64,
     /// Whether every path ends up in the goal for good.
@@ -76,6 +78,7 @@ impl Analysis {
             tainted: vec![false; graph.len()],
             setup_steps: 0.0,
             return_steps: 0.0,
+            steps_to_goal: Vec::new(),
             settling_steps: 0.0,
             stays: true,
             after_setup: hull(graph, &reachable(graph, set_up)),
@@ -106,6 +109,12 @@ impl Analysis {
             self.return_steps = self.return_steps.max(total);
         });
         self.setup_steps = graph.starts().map(|node| steps[node.index()]).fold(0.0, f64::max);
+        self.steps_to_goal = vec![f32::NAN; graph.len()];
+        for node in reached {
+            let (exact, near) = (steps[node.index()], steps[node.index()] as f32);
+            self.steps_to_goal[node.index()] =
+                if f64::from(near) < exact { near.next_up() } else { near };
+        }
     }
 
     /// Whole paths: whether they end up in the goal, when, and whether they meet an obstacle.

@@ -6,6 +6,7 @@
 mod analysis;
 mod components;
 mod graph;
+mod setup_bounds;
 mod suspects;
 mod table;
 
@@ -17,8 +18,10 @@ use serde::Serialize;
 use crate::target::Answer;
 use analysis::Analysis;
 use graph::Graph;
+pub use setup_bounds::SetupBounds;
 use suspects::Suspects;
-pub(crate) use table::tabulate;
+#[doc(hidden)]
+pub use table::tabulate;
 
 /// Splitting ends after this many rounds, or when it has made as many parts as it may.
 const MAX_ROUNDS: u32 = 12;
@@ -151,6 +154,11 @@ impl<'a> Prover<'a> {
         let steps =
             if settles { settling_steps.max(return_steps + 1.0) } else { return_steps + 1.0 };
         (self.is_proved() && self.graph.problem.spec.kind != SpecKind::Safety).then_some(steps)
+    }
+
+    pub fn setup_bounds(&self) -> Option<SetupBounds> {
+        let has_goal = self.graph.problem.spec.kind != SpecKind::Safety;
+        has_goal.then(|| SetupBounds::new(&self.graph, &self.analysis))
     }
 
     pub fn proof(&self) -> Proof {

@@ -12,7 +12,8 @@ const BATCHES_A_THREAD: usize = 2;
 /// The answers by cell, or the first cell in which the controller crashed or hung.
 pub(crate) type Table = Result<Vec<Answer>, (Cell, Fault)>;
 
-pub(crate) fn tabulate(
+/// Asks the controller about every cell.
+pub fn tabulate(
     grid: &Grid,
     target: &dyn Target,
     progress: &dyn Progress,
