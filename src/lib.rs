@@ -21,6 +21,7 @@ mod junit;
 mod outcome;
 mod pipeline;
 mod plot;
+mod report;
 mod scenario;
 mod suite;
 mod summary;
@@ -36,3 +37,5 @@ pub use outcome::Outcome;
 pub use pipeline::Check;
 pub use quantloop_hil::judge::Verdict;
 pub use quantloop_synth::Algorithm;
+#[doc(hidden)]
+pub use report::Figures;

@@ -54,7 +54,7 @@ pub(super) fn run(Arguments { from, subject, run }: Arguments, terminal: Termina
     drop(bar);
 
     folder.write_with("trajectory.csv", |file| write_csv(file, problem, &trajectory))?;
-    folder.write("trajectory.svg", plot::trajectory(problem, &regions, &trajectory)?)?;
+    folder.write("trajectory.svg", plot::trajectory(problem, &regions, &trajectory))?;
     report(&scenario, &regions, &trajectory, &folder, terminal)?;
     Ok(if trajectory.failure.is_some() { Exit::Unmet } else { Exit::Success })
 }

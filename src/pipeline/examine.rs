@@ -12,6 +12,7 @@ use super::{Controller, Design, Settings, board, save};
 use crate::error::Result;
 use crate::files::{Folder, TextFile};
 use crate::outcome::{Breakdown, Findings, Footprint, Proof, Simulation, Variables};
+use crate::report::Gallery;
 use crate::scenario::Scenario;
 
 /// What a cache keeps. Whatever needs the running controller must be made here.
@@ -19,6 +20,8 @@ use crate::scenario::Scenario;
 pub(crate) struct Examination {
     pub findings: Findings,
     pub files: Vec<TextFile>,
+    /// Drawn only where there is a folder for the report.
+    pub gallery: Option<Gallery>,
 }
 
 pub(super) fn examine(
@@ -29,6 +32,7 @@ pub(super) fn examine(
 ) -> Result<Examination> {
     let (problem, design, regions) = (&scenario.problem, &settings.design, scenario.regions()?);
     let mut controller = Controller::make(scenario, &regions, design, progress)?;
+    let has_folder = folder.is_some();
     // The C is worth having even if a compiler or a board then fails.
     folder.map(|folder| save(folder, &controller.files())).transpose()?;
     let (host, target) = controller.load(progress)?;
@@ -75,7 +79,9 @@ pub(super) fn examine(
         }
         (None, None) => {}
     }
-    Ok(Examination { findings, files: controller.files() })
+    let gallery = has_folder.then(|| Gallery::draw(problem, &regions, &host, &judgement));
+    let gallery = gallery.transpose().map_err(|it| scenario.blame_campaign(it))?;
+    Ok(Examination { findings, files: controller.files(), gallery })
 }
 
 fn measure_target(target: &BoardTarget, design: &Design, findings: &mut Findings) -> Result<()> {

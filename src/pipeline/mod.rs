@@ -20,7 +20,7 @@ use quantloop_synth::Algorithm;
 
 use crate::cache::Cache;
 use crate::error::{Error, Result};
-use crate::{Baseline, Outcome};
+use crate::{Baseline, Outcome, report};
 pub(crate) use controller::Controller;
 pub(crate) use design::Design;
 use design::flag;
@@ -144,7 +144,9 @@ impl Check {
         let mut folder = folder.transpose()?;
 
         let entry = self.cache.as_ref().and_then(|cache| cache.entry(&scenario, settings));
-        let (examination, cached) = match entry.as_ref().and_then(|entry| entry.read()) {
+        let kept = entry.as_ref().and_then(|entry| entry.read());
+        let serves = |kept: &Examination| folder.is_none() || kept.gallery.is_some();
+        let (examination, cached) = match kept.filter(serves) {
             Some(examination) => (examination, true),
             None => {
                 let examination = examine::examine(&scenario, settings, folder.as_mut(), progress)?;
@@ -155,8 +157,9 @@ impl Check {
 
         let mut outcome = conclude::conclude(self, &scenario.problem, examination.findings);
         (outcome.cached, outcome.seconds) = (cached, began.elapsed().as_secs_f64());
-        if let Some(folder) = &mut folder {
-            publish::publish(folder, &examination.files, &mut outcome)?;
+        if let Some((folder, gallery)) = folder.as_mut().zip(examination.gallery) {
+            let report = report::page(&outcome, &gallery, &scenario.text);
+            publish::publish(folder, &examination.files, &report, &mut outcome)?;
         }
         Ok(outcome)
     }

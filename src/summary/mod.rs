@@ -73,13 +73,19 @@ impl fmt::Display for Outcome {
     }
 }
 
-/// The facts of a check.
-pub(crate) fn rows(outcome: &Outcome) -> Vec<Row> {
+/// What a check found of the controller and its closed loop.
+pub(crate) fn results(outcome: &Outcome) -> Vec<Row> {
     let findings = &outcome.findings;
     let mut rows = Vec::from_iter(outcome.controller.clone().map(|file| ("Controller", file)));
     rows.extend(findings.synthesis.iter().flat_map(synthesis::rows));
     rows.extend(grown_goal(findings.grown_goal.as_ref(), &outcome.variables));
     rows.extend(runs::rows(outcome));
+    rows
+}
+
+/// The facts of a check.
+fn rows(outcome: &Outcome) -> Vec<Row> {
+    let mut rows = results(outcome);
     rows.extend(target::rows(outcome));
     rows.extend(under("Limits", outcome.limits.iter().map(|limit| limit.message.clone())));
     rows.extend(outcome.out.as_ref().map(|out| files(out, &outcome.files)));
@@ -146,7 +152,7 @@ pub(crate) fn files(folder: impl fmt::Display, names: &[String]) -> Row {
 }
 
 /// Several rows under one label.
-fn under(
+pub(crate) fn under(
     label: &'static str,
     texts: impl IntoIterator<Item = String>,
 ) -> impl Iterator<Item = Row> {

@@ -5,7 +5,7 @@ use crate::Outcome;
 use crate::outcome::{Board, Footprint, Timing};
 use crate::units::{count, counted, time};
 
-pub(super) fn rows(outcome: &Outcome) -> Vec<Row> {
+pub(crate) fn rows(outcome: &Outcome) -> Vec<Row> {
     let footprints = outcome
         .findings
         .footprint

@@ -32,7 +32,10 @@ fn the_json_holds_what_is_promised() {
             .iter()
             .all(|key| number(&result["footprint"]["host"][key]) > 0.0)
     );
-    assert_eq!(result["files"], serde_json::json!(["controller.c", "controller.h", "check.json"]));
+    assert_eq!(
+        result["files"],
+        serde_json::json!(["controller.c", "controller.h", "check.json", "report.html"])
+    );
     assert_eq!(sandbox.read("quantloop-out/tank/check.json"), printed.stdout);
 }
 
