@@ -38,15 +38,10 @@ impl Budget {
     }
 
     #[inline]
-    fn spend(&mut self, effort: u64, failed: bool, fault: Option<Fault>) {
+    fn spend(&mut self, effort: u64, failed: bool, fault_waste: u64) {
         self.work = self.work.saturating_sub(effort);
         if failed {
-            let extra = match fault {
-                Some(Fault::Hang) => MOST_WASTE,
-                Some(fault) if fault.stops_batch() => CRASH_WASTE,
-                _ => 0,
-            };
-            self.waste = self.waste.saturating_sub(effort + extra + self.waste_per_failure);
+            self.waste = self.waste.saturating_sub(effort + fault_waste + self.waste_per_failure);
         }
     }
 
@@ -67,37 +62,66 @@ impl Budget {
     }
 }
 
-/// The runs that count, and why there are fewer than starts.
+/// What a fault costs beyond the steps of its run.
+pub(super) fn waste_of(fault: Fault) -> u64 {
+    match fault {
+        Fault::Hang => MOST_WASTE,
+        _ if fault.stops_batch() => CRASH_WASTE,
+        _ => 0,
+    }
+}
+
+/// The runs that count so far.
+pub(super) struct Tally {
+    pub runs: Vec<Finished>,
+    budget: Budget,
+}
+
+impl Tally {
+    pub fn new(campaign: &Campaign) -> Self {
+        Self { runs: Vec::new(), budget: Budget::new(campaign) }
+    }
+
+    /// Why no more runs count.
+    pub fn stop(&self) -> Option<EarlyStop> {
+        self.budget.exhausted()
+    }
+
+    /// Takes the next runs, as far as they count.
+    pub fn extend(&mut self, runs: Vec<Finished>) {
+        for run in runs {
+            if self.stop().is_none() {
+                self.budget.spend(run.effort, run.failure.is_some(), run.fault_waste);
+                self.runs.push(run);
+            }
+        }
+    }
+}
+
 pub(super) fn run(
     campaign: &Campaign,
     target: &dyn Target,
     starts: &[Start],
     progress: &dyn Progress,
-) -> Result<(Vec<Finished>, Option<EarlyStop>), CampaignError> {
-    let (mut budget, mut results) = (Budget::new(campaign), Vec::with_capacity(starts.len()));
-    while results.len() < starts.len() && budget.exhausted().is_none() {
-        let rest = &starts[results.len()..];
+) -> Result<Tally, CampaignError> {
+    let mut tally = Tally::new(campaign);
+    while tally.runs.len() < starts.len() && tally.stop().is_none() {
+        let (rest, budget) = (&starts[tally.runs.len()..], tally.budget);
         let batch = |starts| run_batch(campaign, target, starts, budget, progress);
         let batches = match target.batching() {
             Batching::Lockstep => vec![batch(&rest[..rest.len().min(LOCKSTEP_BATCH)])],
             Batching::Parallel => {
                 // Waves grow, so that little is lost where the first runs exhaust the budget.
-                let wave = (3 * results.len()).max(THREAD_BATCH * rayon::current_num_threads());
+                let wave = (3 * tally.runs.len()).max(THREAD_BATCH * rayon::current_num_threads());
                 rest[..rest.len().min(wave)].par_chunks(THREAD_BATCH).map(batch).collect()
             }
         };
         for batch in batches {
             // A batch is cut short only where it has exhausted the budget by itself.
-            for finished in batch? {
-                if budget.exhausted().is_none() {
-                    budget.spend(finished.effort, finished.failure.is_some(), finished.fault);
-                    results.push(finished);
-                }
-            }
+            tally.extend(batch?);
         }
     }
-    let stop = budget.exhausted().filter(|_| results.len() < starts.len());
-    Ok((results, stop))
+    Ok(tally)
 }
 
 /// Runs trials in lockstep. Those that would not count if all before them failed wait their turn.
@@ -120,7 +144,7 @@ fn run_batch(
             if left.exhausted().is_some() {
                 break;
             } else if trial.has_ended() {
-                left.spend(trial.run.effort(), trial.has_failed(), trial.fault());
+                left.spend(trial.run.effort(), trial.has_failed(), trial.fault_waste());
             } else {
                 left.reserve(trial.run.effort());
                 asked.push(place);

@@ -1,12 +1,14 @@
 //! Why, when and where a run failed.
 
 use quantloop_model::Problem;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Start;
 
 /// The ways in which a run can fail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, thiserror::Error)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, thiserror::Error,
+)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Cause {
@@ -40,7 +42,7 @@ pub enum Cause {
 }
 
 /// A failed run.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Failure {
     /// Why it failed.

@@ -9,24 +9,29 @@ mod failure;
 mod outcome;
 mod replay;
 mod schedule;
+mod shards;
 mod starts;
 mod trial;
 
+use std::sync::Arc;
+
 use quantloop_model::{ModelError, Problem, Progress, Regions};
 use quantloop_plant_sim::{BadStart, Plant, Predicate};
+use serde::{Deserialize, Serialize};
 
 use crate::target::{Target, TargetError};
 pub use failure::{Cause, Failure};
 pub use outcome::{EarlyStop, Excursions, FailureGroup, Outcome, Ripple, RunRecord, Times};
 pub use replay::{Point, Sample, Trajectory};
 use schedule::Schedule;
+pub use shards::{Shard, ShardRuns, Workers};
 pub use starts::Start;
 
 /// The number of runs unless the scenario or the caller says otherwise.
 const DEFAULT_RUNS: usize = 1000;
 
 /// How to run a campaign. What is set here overrides the scenario's `[simulation]` table.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Options {
     /// The number of runs.
@@ -43,6 +48,9 @@ pub struct Options {
     pub window_steps: Option<u64>,
     /// Whether to make no more runs after the first that fails, as in a search for a counterexample.
     pub stop_at_first_failure: bool,
+    /// Who makes the runs, if not this process. A search that stops at the first failure stays here.
+    #[serde(skip)]
+    pub workers: Option<Arc<dyn Workers>>,
 }
 
 /// Why a campaign could not be run. A run that fails is a result, and no error.
@@ -63,6 +71,15 @@ pub enum CampaignError {
     NoStart {
         /// The predicate's line.
         line: usize,
+    },
+    /// The workers could not make their runs.
+    #[error(transparent)]
+    Workers(Box<dyn std::error::Error + Send + Sync>),
+    /// A worker's runs are not those that this machine makes.
+    #[error("the runs of shard {index} differ from the same runs on this machine")]
+    ShardDiffers {
+        /// The shard's number, from 0.
+        index: usize,
     },
 }
 
@@ -139,8 +156,14 @@ impl<'a> Campaign<'a> {
         // Before any run, so that an early stop cannot decide whether a bad start is noticed.
         starts.iter().try_for_each(|start| self.plant.start(&start.state, start.seed).map(drop))?;
         progress.begin("simulating", starts.len() as u64);
-        let (results, stop) = batches::run(self, target, starts, progress)?;
-        Ok(Outcome::new(self, &results, starts.len(), stop))
+        let tally = match self.options.workers.as_deref() {
+            Some(workers) if !self.options.stop_at_first_failure => {
+                shards::run(self, workers, target, starts, progress)?
+            }
+            _ => batches::run(self, target, starts, progress)?,
+        };
+        let stop = tally.stop().filter(|_| tally.runs.len() < starts.len());
+        Ok(Outcome::new(self, &tally.runs, starts.len(), stop))
     }
 
     fn stated_runs(&self) -> Option<usize> {

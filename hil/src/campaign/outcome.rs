@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use quantloop_model::{Problem, SpecKind};
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use sha2::{Digest, Sha256};
 
 use super::trial::Finished;
@@ -102,7 +102,7 @@ pub struct Excursions {
 }
 
 /// One run in brief.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RunRecord {
     /// What replays it.

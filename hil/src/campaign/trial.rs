@@ -2,10 +2,12 @@
 
 use quantloop_model::{Action, PerState, SpecKind};
 use quantloop_plant_sim::{BadStart, Meter, Obstacle, Run, Stuck};
+use serde::{Deserialize, Serialize};
 
+use super::batches::waste_of;
 use super::failure::{describe, rounded};
 use super::{Campaign, Cause, Failure, RunRecord, Start};
-use crate::target::{Answer, Fault};
+use crate::target::Answer;
 
 /// Between two samples, the safe set is checked where the period divides into so many parts.
 const PARTS: u32 = 8;
@@ -14,12 +16,12 @@ const PARTS: u32 = 8;
 pub(super) type Onlooker<'a> = Option<&'a mut dyn FnMut(f64, &[f64])>;
 
 /// What is kept of a run that has ended.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Finished {
     pub record: RunRecord,
     pub ripple: Option<Vec<f64>>,
     pub failure: Option<Failure>,
-    pub fault: Option<Fault>,
+    pub fault_waste: u64,
     pub strayed_from_range: bool,
     pub strayed_from_safety: bool,
     pub effort: u64,
@@ -37,7 +39,7 @@ pub(super) struct Trial<'a> {
     last_in_goal: u64,
     ended: bool,
     failure: Option<Failure>,
-    fault: Option<Fault>,
+    fault_waste: u64,
     strayed_from_range: bool,
     strayed_from_safety: bool,
     digest: u64,
@@ -55,7 +57,7 @@ impl<'a> Trial<'a> {
             last_in_goal: 0,
             ended: false,
             failure: None,
-            fault: None,
+            fault_waste: 0,
             strayed_from_range: false,
             strayed_from_safety: false,
             digest: 0,
@@ -76,8 +78,8 @@ impl<'a> Trial<'a> {
     }
 
     #[inline]
-    pub fn fault(&self) -> Option<Fault> {
-        self.fault
+    pub fn fault_waste(&self) -> u64 {
+        self.fault_waste
     }
 
     /// Goes on to the next sample with the controller's answer at this one.
@@ -87,7 +89,7 @@ impl<'a> Trial<'a> {
             Answer::Act(action) => self.act(action, onlooker),
             Answer::Outside => self.fail(Cause::OutsideRegion, &Cause::OutsideRegion.to_string()),
             Answer::Fault(fault) => {
-                self.fault = Some(fault);
+                self.fault_waste = waste_of(fault);
                 self.fail(Cause::ControllerFault, &fault.to_string());
             }
         }
@@ -227,7 +229,7 @@ impl<'a> Trial<'a> {
             },
             ripple: self.meter.ripple(),
             failure: self.failure,
-            fault: self.fault,
+            fault_waste: self.fault_waste,
             strayed_from_range: self.strayed_from_range,
             strayed_from_safety: self.strayed_from_safety,
             effort: self.run.effort(),

@@ -5,4 +5,5 @@ mod failures;
 mod fixture;
 mod kinds;
 mod reproducibility;
+mod shards;
 mod starts;

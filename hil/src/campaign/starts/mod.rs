@@ -9,7 +9,7 @@ use quantloop_model::{Cell, CellSet, Grid, PerState, Problem, Regions, Time};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::failure::shortest;
 use points::Finder;
@@ -18,7 +18,7 @@ use points::Finder;
 const CORNER_SEEDS: usize = 24;
 
 /// All that determines a run, given the controller.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Start {
     /// The value of each state variable.
     pub state: Vec<f64>,
