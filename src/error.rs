@@ -106,6 +106,11 @@ impl Error {
         self
     }
 
+    /// The cause, without its file and line.
+    pub(crate) fn message(&self) -> &str {
+        &self.0.message
+    }
+
     pub(crate) fn exit(&self) -> Exit {
         self.0.exit
     }
@@ -261,6 +266,10 @@ impl From<CampaignError> for Error {
             CampaignError::Model(cause) => cause.into(),
             CampaignError::Target(cause) => cause.into(),
             CampaignError::BadStart(cause) => Self::bad_input(format!("--from: {cause}")),
+            CampaignError::Workers(cause) => cause.downcast().map_or_else(Self::environment, |it| *it),
+            CampaignError::ShardDiffers { .. } => Self::environment(cause).with_help(
+                "the nodes need this machine's maths library, and the controller must not change or keep state",
+            ),
             CampaignError::NoStart { line } => {
                 Self::at_line(line, cause).with_help("give `initial` some width")
             }

@@ -20,6 +20,10 @@ pub(crate) struct Scenario {
 
 impl Scenario {
     pub fn load(path: &Path, overrides: &[Override]) -> Result<Self> {
+        Self::parse(path, Self::read(path)?, overrides)
+    }
+
+    pub fn read(path: &Path) -> Result<String> {
         let mut bytes = Vec::new();
         // One byte more than is allowed shows that it is too large, even if it never ends.
         let read = File::open(path)
@@ -29,8 +33,11 @@ impl Scenario {
                 "give a scenario's file; `quantloop new pendulum` writes one to start from",
             )
         })?;
-        let text =
-            scenario::decode(&bytes).map_err(|error| Error::from(error).in_file(path, ""))?;
+        scenario::decode(&bytes).map_err(|error| Error::from(error).in_file(path, ""))
+    }
+
+    /// `path` is only the name by which errors call it.
+    pub fn parse(path: &Path, text: String, overrides: &[Override]) -> Result<Self> {
         let problem = scenario::parse(&text, overrides)
             .map_err(|error| Error::from(error).in_file(path, &text))?;
         Ok(Self { path: path.into(), text, problem })

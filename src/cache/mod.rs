@@ -98,7 +98,7 @@ impl Entry<'_> {
     }
 }
 
-fn hash(parts: &[&str]) -> String {
+pub(crate) fn hash(parts: &[&str]) -> String {
     let mut hasher = Sha256::new();
     for part in parts {
         hasher.update((part.len() as u64).to_le_bytes());
@@ -108,7 +108,7 @@ fn hash(parts: &[&str]) -> String {
 }
 
 /// A hash of this program: two builds of one version may differ.
-fn executable() -> Option<&'static str> {
+pub(crate) fn executable() -> Option<&'static str> {
     static HASH: OnceLock<Option<String>> = OnceLock::new();
     let read = || {
         let mut hasher = Sha256::new();
@@ -119,7 +119,7 @@ fn executable() -> Option<&'static str> {
 }
 
 /// The compilers' versions, found by having them compile a trifle, and what steers them.
-fn compilers(board: Option<Board>) -> Option<String> {
+pub(crate) fn compilers(board: Option<Board>) -> Option<String> {
     let scratch = files::scratch().ok()?;
     let path = scratch.path().join("probe.c");
     fs::write(&path, include_str!("probe.c")).ok()?;

@@ -7,6 +7,7 @@ use serde_json::json;
 use crate::cache::Cache;
 use crate::error::{Error, Exit, Result, contain};
 use crate::pipeline::Settings;
+use crate::slurm::shards::ShardFlags;
 use crate::suite::{DEFAULT_OUT, Member, members};
 use crate::summary::suite::{Checked, overview, verdict};
 use crate::terminal::{Bar, Terminal};
@@ -37,6 +38,8 @@ pub(super) struct Arguments {
     /// Neither read nor write the cache
     #[arg(long, help_heading = "Regression")]
     no_cache: bool,
+    #[command(flatten)]
+    cluster: ShardFlags,
 }
 
 pub(super) fn run(arguments: Arguments, terminal: Terminal) -> Result<Exit> {
@@ -85,6 +88,7 @@ impl Arguments {
             updating: self.update_baseline,
             strict: self.strict,
             cache: Cache::find().filter(|_| !self.no_cache),
+            sharding: self.cluster.sharding()?,
             ..Check::new("")
         })
     }

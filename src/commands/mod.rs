@@ -5,7 +5,9 @@ mod completions;
 mod firmware;
 mod new;
 mod simulate;
+mod sweep;
 mod synth;
+mod worker;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -47,10 +49,15 @@ enum Command {
     Simulate(simulate::Arguments),
     /// Build a board's image, and flash it if asked
     Firmware(firmware::Arguments),
+    /// Compare designs: how few ADC bits, and how small a chip?
+    Sweep(sweep::Arguments),
     /// Write EXAMPLE.toml to start from
     New(new::Arguments),
     /// Print a script that completes commands and flags in a shell
     Completions(completions::Arguments),
+    /// Do one task of a Slurm job array
+    #[command(hide = true)]
+    Worker(worker::Arguments),
 }
 
 /// The arguments of the commands that work on one scenario.
@@ -103,8 +110,10 @@ fn run(line: CommandLine, terminal: Terminal) -> Result<Exit> {
         Command::Synth(arguments) => synth::run(arguments, terminal),
         Command::Simulate(arguments) => simulate::run(arguments, terminal),
         Command::Firmware(arguments) => firmware::run(arguments, terminal),
+        Command::Sweep(arguments) => sweep::run(arguments, terminal),
         Command::New(arguments) => new::run(arguments, terminal),
         Command::Completions(arguments) => completions::run(arguments, terminal),
+        Command::Worker(arguments) => worker::run(arguments),
     }
 }
 

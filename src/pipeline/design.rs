@@ -71,6 +71,11 @@ pub(crate) enum Export {
 impl Design {
     /// Refuses choices that contradict each other, and reads a scenario under the others.
     pub fn load(&self, scenario: &Path) -> Result<Scenario> {
+        self.validate()?;
+        Scenario::load(scenario, &self.set)
+    }
+
+    pub fn validate(&self) -> Result<()> {
         if let (TargetName::Emulated(emulated), Some(board)) = (self.target(), self.board)
             && *emulated != board
         {
@@ -79,7 +84,7 @@ impl Design {
                 self.target()
             )));
         }
-        Scenario::load(scenario, &self.set)
+        Ok(())
     }
 
     /// An output folder in which neither the scenario nor the user's C can be overwritten.

@@ -8,7 +8,7 @@ use quantloop_model::{Problem, Progress};
 use serde::{Deserialize, Serialize};
 
 use super::replay::start_at;
-use super::{Controller, Design, Settings, board, save};
+use super::{Check, Controller, Design, board, save};
 use crate::error::Result;
 use crate::files::{Folder, TextFile};
 use crate::outcome::{Breakdown, Findings, Footprint, Proof, Simulation, Variables};
@@ -26,10 +26,11 @@ pub(crate) struct Examination {
 
 pub(super) fn examine(
     scenario: &Scenario,
-    settings: &Settings,
+    check: &Check,
     folder: Option<&mut Folder>,
     progress: &dyn Progress,
 ) -> Result<Examination> {
+    let settings = &check.settings;
     let (problem, design, regions) = (&scenario.problem, &settings.design, scenario.regions()?);
     let mut controller = Controller::make(scenario, &regions, design, progress)?;
     let has_folder = folder.is_some();
@@ -40,8 +41,12 @@ pub(super) fn examine(
     let mut options = JudgeOptions::default();
     options.campaign = settings.run.options();
     options.campaign.runs = settings.runs;
-    let judgement = judge(problem, &regions, &host, &options, progress)
+    options.campaign.workers = (check.sharding.as_ref().zip(check.out.as_ref()))
+        .map(|(sharding, out)| sharding.workers(out, scenario, design, controller.files()));
+    let mut judgement = judge(problem, &regions, &host, &options, progress)
         .map_err(|it| scenario.blame_campaign(it))?;
+    // Whatever repeats those runs does so here.
+    judgement.campaign.workers = None;
     let board = match target.as_ref().filter(|_| judgement.breakdown.is_none()) {
         Some(target) => Some(board::repeat(
             scenario,

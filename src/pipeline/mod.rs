@@ -20,6 +20,9 @@ use quantloop_synth::Algorithm;
 
 use crate::cache::Cache;
 use crate::error::{Error, Result};
+use crate::files::TextFile;
+use crate::scenario::Scenario;
+use crate::slurm::shards::Sharding;
 use crate::{Baseline, Outcome, report};
 pub(crate) use controller::Controller;
 pub(crate) use design::Design;
@@ -42,6 +45,8 @@ pub struct Check {
     /// Whether it is a failure that something could not be tested.
     pub(crate) strict: bool,
     pub(crate) cache: Option<Cache>,
+    /// The cluster that makes the runs, by way of the output folder.
+    pub(crate) sharding: Option<Sharding>,
 }
 
 /// All that the findings depend on, beside the scenario and the tools.
@@ -75,8 +80,17 @@ pub(crate) struct RunSettings {
 impl Check {
     /// A check of the scenario in this file, with the command line's defaults.
     pub fn new(scenario: impl Into<PathBuf>) -> Self {
-        let (settings, out, baseline, updating, strict, cache) = Default::default();
-        Self { scenario: scenario.into(), settings, out, baseline, updating, strict, cache }
+        let (settings, out, baseline, updating, strict, cache, sharding) = Default::default();
+        Self {
+            scenario: scenario.into(),
+            settings,
+            out,
+            baseline,
+            updating,
+            strict,
+            cache,
+            sharding,
+        }
     }
 
     /// Overrides a constant, as `--set` does.
@@ -136,6 +150,16 @@ impl Check {
         self.run_showing(&())
     }
 
+    /// The outcome and the controller's files, for a scenario in hand. Nothing is written or cached.
+    pub(crate) fn run_on(
+        &self,
+        scenario: &Scenario,
+        progress: &dyn Progress,
+    ) -> Result<(Outcome, Vec<TextFile>)> {
+        let examination = examine::examine(scenario, self, None, progress)?;
+        Ok((conclude::conclude(self, &scenario.problem, examination.findings), examination.files))
+    }
+
     pub(crate) fn run_showing(&self, progress: &dyn Progress) -> Result<Outcome> {
         let (began, settings) = (Instant::now(), &self.settings);
         settings.validate()?;
@@ -149,7 +173,7 @@ impl Check {
         let (examination, cached) = match kept.filter(serves) {
             Some(examination) => (examination, true),
             None => {
-                let examination = examine::examine(&scenario, settings, folder.as_mut(), progress)?;
+                let examination = examine::examine(&scenario, self, folder.as_mut(), progress)?;
                 entry.inspect(|entry| entry.write(&examination));
                 (examination, false)
             }
@@ -166,7 +190,7 @@ impl Check {
 }
 
 impl Settings {
-    fn validate(&self) -> Result<()> {
+    pub fn validate(&self) -> Result<()> {
         if self.runs.is_some_and(|runs| !(1..=MOST_RUNS).contains(&runs)) {
             return Err(Error::bad_input(format!("--runs must be from 1 to {MOST_RUNS}")));
         }
