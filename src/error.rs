@@ -226,6 +226,7 @@ impl From<SynthError> for Error {
         match cause {
             SynthError::Model(cause) => cause.into(),
             SynthError::Codegen(cause) => cause.into(),
+            SynthError::TinyUnverified => Self::environment(cause),
             SynthError::MilpNeedsDiscreteTime { line, .. }
             | SynthError::MilpNeedsLinear { line, .. } => Self::at_line(line, cause),
             SynthError::MilpNotBuilt { needed_for: Some(ref why), .. } => {

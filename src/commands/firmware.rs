@@ -35,9 +35,10 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments, terminal: Terminal) -> Result<Exit> {
     let (design, scenario) = (&arguments.subject.design, arguments.subject.load()?);
+    let regions = scenario.regions()?;
     let mut folder = arguments.subject.folder()?;
     let bar = Bar::new("firmware");
-    let mut controller = Controller::make(&scenario, &scenario.regions()?, design, &bar)?;
+    let mut controller = Controller::make(&scenario, &regions, design, &bar)?;
     save(&mut folder, &controller.files())?;
     let (made, source) = (controller.synthesis(), controller.source()?);
     let mut document = json!({ "synthesis": made });
@@ -70,7 +71,8 @@ pub(super) fn run(arguments: Arguments, terminal: Terminal) -> Result<Exit> {
         ..Page::default()
     };
     terminal.result(&document, &page.to_string())?;
-    Ok(if shortfall.is_some() { Exit::Unmet } else { Exit::Success })
+    let misses_budget = made.is_some_and(|made| !made.misses().is_empty());
+    Ok(if shortfall.is_some() || misses_budget { Exit::Unmet } else { Exit::Success })
 }
 
 impl Arguments {

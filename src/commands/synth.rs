@@ -18,9 +18,9 @@ pub(super) struct Arguments {
 
 pub(super) fn run(Arguments { subject }: Arguments, terminal: Terminal) -> Result<Exit> {
     let scenario = subject.load()?;
+    let regions = scenario.regions()?;
     let mut folder = subject.folder()?;
-    let controller =
-        Controller::make(&scenario, &scenario.regions()?, &subject.design, &Bar::new("synth"))?;
+    let controller = Controller::make(&scenario, &regions, &subject.design, &Bar::new("synth"))?;
     let made = controller.synthesis().ok_or_else(|| {
         Error::bad_input("synth writes a controller, and takes none")
             .with_help("`quantloop check --controller FILE.c` checks yours")
@@ -32,6 +32,9 @@ pub(super) fn run(Arguments { subject }: Arguments, terminal: Terminal) -> Resul
     let (exit, last_line) = match shortfall {
         Some(_) => {
             (Exit::Unmet, "FAILED: the C is written, but controls only part of the initial region.")
+        }
+        None if !made.misses().is_empty() => {
+            (Exit::Unmet, "FAILED: the closest C is written, but it misses the budget.")
         }
         None => (Exit::Success, "The C is written. `quantloop check` proves and measures it."),
     };

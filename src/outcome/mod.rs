@@ -19,7 +19,7 @@ use crate::{Comparison, Metrics};
 pub(crate) use board::{Board, Footprint, Timing};
 pub(crate) use proof::{Breakdown, Guarantee, Proof};
 pub(crate) use simulation::{RunFailure, Simulation, Start, Times};
-pub(crate) use synthesis::{Blocked, Cause, Synthesis};
+pub(crate) use synthesis::{Blocked, Cause, Miss, Synthesis, Tiny};
 pub(crate) use variables::{Bounds, Values, Variables};
 
 /// The result of a check. It serialises as `quantloop check --json`, and displays as the summary.

@@ -31,8 +31,39 @@ pub(crate) struct Figures {
     pub max_steps: Option<u32>,
     pub nodes: usize,
     pub form: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tiny: Option<Tiny>,
     #[serde(flatten)]
     others: Others,
+}
+
+/// What the search of `tiny` achieved.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Tiny {
+    pub optimal_nodes: usize,
+    pub slack_used: Option<f64>,
+    pub stopped_by: String,
+    pub budget: Option<Budget>,
+    #[serde(flatten)]
+    others: Others,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Budget {
+    pub missed: Vec<Miss>,
+    #[serde(flatten)]
+    others: Others,
+}
+
+/// A limit that the closest controller misses.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Miss {
+    pub limit: String,
+    pub variable: Option<String>,
+    pub allowed: f64,
+    pub measured: f64,
+    /// The least of all the controllers that were measured.
+    pub best: f64,
 }
 
 /// The initial cells that are not controllable for one cause.
@@ -64,6 +95,15 @@ pub(crate) struct Blocked {
 }
 
 impl Synthesis {
+    /// The limits that stand in the way of `tiny`.
+    pub fn misses(&self) -> &[Miss] {
+        self.figures
+            .tiny
+            .as_ref()
+            .and_then(|tiny| tiny.budget.as_ref())
+            .map_or(&[], |budget| &budget.missed)
+    }
+
     pub fn new(
         problem: &Problem,
         regions: &Regions,

@@ -16,7 +16,7 @@ use crate::text::{shell_path, shell_word};
 type Choices<T> = &'static [(&'static str, T)];
 
 const ALGORITHMS: Choices<Algorithm> =
-    &[("optimal", Algorithm::Optimal), ("small", Algorithm::Small)];
+    &[("optimal", Algorithm::Optimal), ("small", Algorithm::Small), ("tiny", Algorithm::Tiny)];
 const ENGINES: Choices<Engine> =
     &[("auto", Engine::Auto), ("modes", Engine::Modes), ("milp", Engine::Milp)];
 const SOLVERS: Choices<Solver> = &[("explicit", Solver::Explicit), ("bdd", Solver::Bdd)];
@@ -32,6 +32,15 @@ pub(crate) struct Design {
     /// Which controller to synthesise [default: small]
     #[arg(long, value_parser = one_of(ALGORITHMS), help_heading = "Controller")]
     pub algorithm: Option<Algorithm>,
+    /// For tiny: the mean steps may be this many times optimal's [default: 2]
+    #[arg(long, value_name = "X", help_heading = "Controller")]
+    pub slack: Option<f64>,
+    /// For tiny: the work to spend, as a multiple of the usual [default: 1]
+    #[arg(long, value_name = "X", help_heading = "Controller")]
+    pub effort: Option<f64>,
+    /// For tiny: let the guaranteed box after set-up grow beyond optimal's
+    #[arg(long, help_heading = "Controller")]
+    pub any_ripple: bool,
     /// How the successors of the cells are found; milp needs the cargo feature [default: auto]
     #[arg(long, value_parser = one_of(ENGINES), help_heading = "Controller")]
     pub engine: Option<Engine>,
@@ -84,6 +93,12 @@ impl Design {
                 self.target()
             )));
         }
+        let steers_tiny = self.slack.is_some() || self.effort.is_some() || self.any_ripple;
+        if steers_tiny && self.algorithm != Some(Algorithm::Tiny) {
+            return Err(Error::bad_input(
+                "--slack, --effort and --any-ripple need --algorithm tiny",
+            ));
+        }
         Ok(())
     }
 
@@ -95,6 +110,9 @@ impl Design {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.algorithm = self.algorithm.unwrap_or_default();
+        options.tiny.slack = self.slack.unwrap_or(options.tiny.slack);
+        options.tiny.effort = self.effort.unwrap_or(options.tiny.effort);
+        options.tiny.protect_ripple = !self.any_ripple;
         options.engine = self.engine.unwrap_or_default();
         options.solver = self.solver.unwrap_or_default();
         options.c.form = self.emit.unwrap_or_default();
@@ -126,16 +144,19 @@ impl Design {
         }
     }
 
-    /// The flags that give the same C again, quoted for a shell.
+    /// The flags that shape the controller, apart from its target, quoted for a shell.
     pub fn flags(&self) -> Vec<String> {
         let mut flags: Vec<_> = self.set.iter().map(|it| flag("set", it)).collect();
         flags.extend(name_of(ALGORITHMS, self.algorithm).map(|it| flag("algorithm", it)));
+        flags.extend(self.slack.map(|it| flag("slack", it)));
+        flags.extend(self.effort.map(|it| flag("effort", it)));
+        flags.extend(self.any_ripple.then(|| "--any-ripple".into()));
         flags.extend(name_of(ENGINES, self.engine).map(|it| flag("engine", it)));
         flags.extend(name_of(SOLVERS, self.solver).map(|it| flag("solver", it)));
         flags.extend(name_of(FORMS, self.emit).map(|it| flag("emit", it)));
         flags.extend(self.prefix.as_ref().map(|it| flag("prefix", it)));
         flags.extend(self.controller.as_ref().map(|it| format!("--controller {}", shell_path(it))));
-        flags.extend(self.board().map(|it| flag("board", it)));
+        flags.extend(self.board.map(|it| flag("board", it)));
         flags
     }
 

@@ -2,7 +2,7 @@
 
 use quantloop_hil::target::Board;
 use quantloop_model::Problem;
-use quantloop_synth::{CFiles, COptions, ControlLaw, Form, TargetKind};
+use quantloop_synth::{COptions, ControlLaw, Form, TargetKind};
 
 use crate::error::Result;
 use crate::units::time;
@@ -11,14 +11,6 @@ use crate::units::time;
 /// that simavr measures for the 8-bit pendulum.
 const AVR_TABLE_SECONDS: f64 = 550.0 / 16e6;
 const AVR_GOTO_SECONDS: f64 = 25.0 / 16e6;
-/// What an Uno has left beside quantloop's firmware.
-const AVR_ROOM_BYTES: u64 = 28_000;
-
-/// C, and why its form is not the smallest.
-pub(super) struct Emitted {
-    pub c: CFiles,
-    pub reason: Option<String>,
-}
 
 pub(super) fn kind_of(board: Option<Board>) -> TargetKind {
     match board {
@@ -28,32 +20,29 @@ pub(super) fn kind_of(board: Option<Board>) -> TargetKind {
     }
 }
 
-/// Replaces `smallest`, which `options` gave, if it would be too slow and `goto` would do.
-pub(super) fn in_time(
-    problem: &Problem,
-    law: &ControlLaw,
-    options: &COptions,
-    smallest: CFiles,
-) -> Result<Emitted> {
+/// The bytes of flash that a board surely has left beside quantloop's firmware.
+pub(super) fn room(board: Board) -> u64 {
+    if board == Board::Uno { 28_000 } else { 1_000_000 }
+}
+
+/// Why `goto` is to be preferred, if the form is open, a table would be too slow, and it would not.
+pub(super) fn haste(problem: &Problem, options: &COptions) -> Option<String> {
     let deadline =
         problem.limits.execution_time.unwrap_or(f64::INFINITY).min(problem.period_seconds());
     let bits = f64::from(problem.grid.axes().iter().map(|axis| axis.bits()).sum::<u32>());
     let (table, goto) = (bits * AVR_TABLE_SECONDS, bits * AVR_GOTO_SECONDS);
-    let room = problem.limits.flash_bytes.unwrap_or(u64::MAX).min(AVR_ROOM_BYTES);
-    let is_open =
-        (options.form, options.target, smallest.form) == (Form::Auto, TargetKind::Avr, Form::Table);
-    if !is_open
-        || !(goto..table).contains(&deadline)
-        || law.flash_bytes(Form::Goto, TargetKind::Avr)? as u64 > room
-    {
-        return Ok(Emitted { c: smallest, reason: None });
-    }
-    let mut options = options.clone();
-    options.form = Form::Goto;
-    let reason = format!(
-        "a table would take about {} on this board, and there are {}",
-        time(table),
-        time(deadline)
-    );
-    Ok(Emitted { c: law.to_c(&options)?, reason: Some(reason) })
+    let is_open = (options.form, options.target) == (Form::Auto, TargetKind::Avr);
+    (is_open && (goto..table).contains(&deadline)).then(|| {
+        format!(
+            "a table would take about {} on this board, and there are {}",
+            time(table),
+            time(deadline)
+        )
+    })
+}
+
+/// Whether the `goto` form is estimated to fit an Uno and the scenario's limit.
+pub(super) fn goto_fits(problem: &Problem, law: &ControlLaw) -> Result<bool> {
+    let room = problem.limits.flash_bytes.unwrap_or(u64::MAX).min(room(Board::Uno));
+    Ok(law.flash_bytes(Form::Goto, TargetKind::Avr)? as u64 <= room)
 }

@@ -2,6 +2,7 @@
 //! what it does, `conclude` and `limits` draw the verdict, and `publish` writes the files.
 
 mod board;
+mod budget;
 mod conclude;
 mod controller;
 mod design;

@@ -2,6 +2,7 @@
 
 use quantloop_model::{Problem, Regions, SpecKind};
 use quantloop_plant_sim::Plant;
+use quantloop_synth::Algorithm;
 
 use super::Check;
 use super::design::flag;
@@ -24,7 +25,8 @@ pub(super) fn replay(check: &Check, outcome: &Outcome, start: &Start, on_target:
     if check.settings.run.horizon.is_some() || outcome.guarantee().is_some() {
         words.push(flag("horizon", outcome.findings.simulation.horizon));
     }
-    if on_target {
+    // Under a budget, the target decides which law `tiny` chooses.
+    if on_target || design.algorithm == Some(Algorithm::Tiny) {
         words.extend(design.target_flags());
     }
     words.join(" ")

@@ -1,9 +1,9 @@
 //! What synthesis made, and what it could not.
 
 use super::Row;
-use crate::outcome::{Blocked, Cause, Failure, FailureKind, Synthesis, Variables};
+use crate::outcome::{Blocked, Cause, Failure, FailureKind, Miss, Synthesis, Tiny, Variables};
 use crate::text::one_line;
-use crate::units::{count, counted, number, percent};
+use crate::units::{count, counted, number, percent, rounded, shortest};
 
 pub(crate) fn rows(synthesis: &Synthesis) -> Vec<Row> {
     let figures = &synthesis.figures;
@@ -28,6 +28,7 @@ pub(crate) fn rows(synthesis: &Synthesis) -> Vec<Row> {
         count(figures.states)
     );
     let mut rows = vec![("Controller", controller)];
+    rows.extend(figures.tiny.as_ref().map(|tiny| ("", search(tiny))));
     rows.extend(synthesis.form_reason.clone().map(|reason| ("", reason)));
     rows.push(("Controllable", controllable));
     rows
@@ -62,7 +63,42 @@ pub(crate) fn warnings(synthesis: &Synthesis, variables: &Variables) -> Vec<Stri
             "A function may leave its domain there, or the state blow up.",
         )
     });
-    no_successor.into_iter().chain(no_enclosure).collect()
+    no_successor
+        .into_iter()
+        .chain(no_enclosure)
+        .chain(synthesis.misses().iter().map(miss))
+        .collect()
+}
+
+fn search(tiny: &Tiny) -> String {
+    let steps = tiny.slack_used.map(|used| format!(", and this takes {used:.2} times its steps"));
+    let advice = match tiny.stopped_by.as_str() {
+        "effort" => "; more --effort may give fewer nodes",
+        "slack" => "; more --slack may give fewer nodes",
+        "budget" => "; the budget needs no fewer nodes",
+        _ => "",
+    };
+    format!(
+        "optimal has {}{}{advice}",
+        counted(tiny.optimal_nodes, "node"),
+        steps.unwrap_or_default()
+    )
+}
+
+fn miss(miss: &Miss) -> String {
+    let name = miss
+        .variable
+        .as_ref()
+        .map_or(miss.limit.clone(), |variable| format!("{}.{variable}", miss.limit));
+    let [allowed, measured, best] =
+        [miss.allowed, miss.measured, miss.best].map(|value| shortest(rounded(value, 6)));
+    let others = match miss.best <= miss.allowed {
+        true => "those that meet it miss another limit".into(),
+        false => format!("the best of all has {best}"),
+    };
+    format!(
+        "tiny found no controller within the budget. {name} stands in the way: the closest has {measured} against {allowed}, and {others}."
+    )
 }
 
 /// How much of the initial region is not controllable, where, and what might help.

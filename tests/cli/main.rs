@@ -13,3 +13,4 @@ mod shipped;
 mod simulate;
 mod suites;
 mod synth;
+mod tiny;
