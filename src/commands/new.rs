@@ -24,6 +24,7 @@ macro_rules! examples {
 
 const EXAMPLES: &[Example] = examples! {
     "pendulum" "pendulum" "swing a pendulum upright with a weak motor"
+    "pendulum-euler" "pendulum-euler" "the same, designed on an Euler step"
     "buck" "buck" "a buck converter, from its circuit"
     "buck-robust" "buck-robust" "the same, with load and supply that vary"
     "hotend" "hotend" "a 3D printer's hot end, with sensor noise"
