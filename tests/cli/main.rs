@@ -8,6 +8,7 @@ mod check;
 mod foreign;
 mod hostile_text;
 mod limits;
+mod manual;
 mod sandbox;
 mod shipped;
 mod simulate;
