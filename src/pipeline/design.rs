@@ -81,6 +81,7 @@ impl Design {
     /// Refuses choices that contradict each other, and reads a scenario under the others.
     pub fn load(&self, scenario: &Path) -> Result<Scenario> {
         self.validate()?;
+        self.validate_tiny_flags()?;
         Scenario::load(scenario, &self.set)
     }
 
@@ -93,6 +94,11 @@ impl Design {
                 self.target()
             )));
         }
+        Ok(())
+    }
+
+    /// Refuses flags that would have no effect.
+    pub fn validate_tiny_flags(&self) -> Result<()> {
         let steers_tiny = self.slack.is_some() || self.effort.is_some() || self.any_ripple;
         if steers_tiny && self.algorithm != Some(Algorithm::Tiny) {
             return Err(Error::bad_input(

@@ -13,7 +13,7 @@ use crate::pipeline::{Design, Settings};
 use crate::scenario::Scenario;
 
 /// The flags that can be varied.
-const FLAGS: [&str; 2] = ["algorithm", "emit"];
+const FLAGS: [&str; 3] = ["algorithm", "emit", "slack"];
 
 /// All that a sweep's results depend on, beside the scenario's text and the tools.
 #[derive(Clone, Debug, Args)]
@@ -21,7 +21,7 @@ const FLAGS: [&str; 2] = ["algorithm", "emit"];
 pub(crate) struct Request {
     /// The scenario's file
     pub scenario: PathBuf,
-    /// The values of a constant, `bits`, `VAR.bits`, `algorithm` or `emit`, as in b=8,9,10, b=6..10
+    /// The values of a constant, `bits`, `VAR.bits`, `algorithm`, `emit` or `slack`, as in b=8,9,10, b=6..10
     /// or F=0.5..2:0.5; repeat it to check every combination
     #[arg(long, value_name = "NAME=VALUES", required = true)]
     vary: Vec<Variation>,
@@ -72,6 +72,9 @@ impl Plan {
             };
             candidates = candidates.iter().flat_map(vary).collect::<Result<_>>()?;
         }
+        // They may be meant for some designs only.
+        let tiny_flags = candidates.iter().map(|it| it.settings.design.validate_tiny_flags());
+        tiny_flags.reduce(Result::or).transpose()?;
         let plan = Self { request, text, candidates };
         plan.example()?;
         Ok(plan)
