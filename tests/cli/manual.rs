@@ -24,7 +24,9 @@ fn the_commands_shown_succeed() {
     let mut blocks = 0;
     for page in pages() {
         let sandbox = Sandbox::new();
-        std::os::unix::fs::symlink(repository("scenarios"), sandbox.path("scenarios")).unwrap();
+        if page.ends_with("README.md") {
+            std::os::unix::fs::symlink(repository("scenarios"), sandbox.path("scenarios")).unwrap();
+        }
         let text = fs::read_to_string(&page).unwrap();
         for script in
             pieces(&text).filter_map(|(code, piece)| piece.strip_prefix("sh\n").filter(|_| code))
