@@ -31,10 +31,12 @@ impl<'a> Optimal<'a> {
     pub fn play(&mut self, winning: &mut Winning) {
         let (actions, mut enabled) = (self.abstraction.action_count() as u32, Vec::new());
         loop {
-            let fresh = winning.end_round();
+            let mut fresh = winning.end_round();
             if fresh.is_empty() {
                 return;
             }
+            // Any order gives the same controller, and this one is kind to the cache.
+            fresh.sort_unstable();
             for won in fresh {
                 self.watches.wake(won, |pair| {
                     let (cell, action) = (Cell(pair / actions), Action(pair % actions));
