@@ -12,6 +12,8 @@ use crate::{CFiles, ControlLaw, SynthError};
 
 /// Measurements do not vary evenly along the laws, so this many around the likeliest are tried.
 const NEIGHBOURS: usize = 6;
+/// Three periods of 0.1 s meet a limit of 0.3 s.
+const NOISE: f64 = 1e-12;
 
 /// What a controller takes. A figure that has not been measured meets any limit.
 #[derive(Clone, Debug, PartialEq, serde::Serialize)]
@@ -121,7 +123,8 @@ impl<E: From<SynthError>> Trials<'_, '_, '_, E> {
         let figures = |of| figures(self.search.problem, self.budget.limits, of);
         let all: Vec<_> = self.measured.values().map(|(_, other)| figures(other)).collect();
         let miss = |(place, (limit, allowed, measured)): (usize, (Limit, f64, Option<f64>))| {
-            let measured = measured.filter(|&measured| measured > allowed || measured.is_nan())?;
+            let measured = measured
+                .filter(|&measured| measured > allowed * (1.0 + NOISE) || measured.is_nan())?;
             let best = all.iter().filter_map(|other| other[place].2).fold(measured, f64::min);
             Some(Miss { limit, allowed, measured, best })
         };
