@@ -47,6 +47,10 @@ impl<'a> Allowance<'a> {
         self.spent >= self.total
     }
 
+    pub fn left(&self) -> u64 {
+        self.total.saturating_sub(self.spent)
+    }
+
     /// From 0 to 1.
     pub fn share_spent(&self) -> f64 {
         if self.is_spent() { 1.0 } else { self.spent as f64 / self.total as f64 }

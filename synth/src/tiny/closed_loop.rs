@@ -75,11 +75,19 @@ pub(super) struct Explorer {
     open: Vec<Cell>,
     /// The number of edges followed.
     pub work: u64,
+    /// With more work than this, a search fails as if a run lost.
+    pub gives_up_at: u64,
 }
 
 impl Explorer {
     pub fn new(cell_count: usize) -> Self {
-        Self { steps: vec![0; cell_count], finished: Vec::new(), open: Vec::new(), work: 0 }
+        Self {
+            steps: vec![0; cell_count],
+            finished: Vec::new(),
+            open: Vec::new(),
+            work: 0,
+            gives_up_at: u64::MAX,
+        }
     }
 
     pub fn clear(&mut self) {
@@ -114,7 +122,7 @@ impl Explorer {
                     let (place, action) = (self.open.len() as u32, law[cell.index()]);
                     self.open.push(cell);
                     self.steps[cell.index()] = OPEN | place;
-                    if !rules.permits(cell, action) {
+                    if !rules.permits(cell, action) || self.work > self.gives_up_at {
                         return Err(root);
                     }
                     let successors = rules.successors(cell, action);

@@ -21,12 +21,22 @@ const DRAWS: u64 = 512;
 const POOL: usize = 128;
 /// The most candidates that go before the judge for one site.
 const TRIES: usize = 6;
+/// About what a judge spends on each changed cell.
+const WORK_PER_CELL: u64 = 8;
 /// In nodes, the worth of a move that frees none: gained if it leads to a leaf or to a more popular
 /// node, since the other comes nearer to its end, and else lost.
 const DRIFT: f64 = 0.1;
 
 /// Why a change is refused: it seems to be wrong in this cell.
 pub(super) struct Refusal(pub Option<Cell>);
+
+/// The most that one change may take.
+#[derive(Clone, Copy)]
+pub(super) struct Cap {
+    pub cost: f64,
+    /// A share of the allowance by the nodes that it frees, or a few large changes would take all.
+    pub work: u64,
+}
 
 /// Knows what a function may be changed to, and at what cost.
 pub(super) trait Judge {
@@ -39,11 +49,11 @@ pub(super) trait Judge {
     /// An estimate of the cost of giving `leaf` to a cell that matters; infinite if it cannot be.
     fn price(&mut self, cell: Cell, leaf: u16) -> f32;
 
-    /// Makes all the changes and returns their cost, which is at most `limit`, or makes none.
+    /// Makes all the changes and returns their cost, or makes none.
     fn change(
         &mut self,
         changes: impl Iterator<Item = (Cell, u16)>,
-        limit: f64,
+        cap: Cap,
     ) -> Result<f64, Refusal>;
 
     /// The work done since the last call, in edges of the closed loop.
@@ -115,11 +125,19 @@ pub(super) struct Mover<'a> {
     nodes: Vec<usize>,
     rng: ChaCha8Rng,
     work: u64,
+    /// What a move may take for each node that it frees.
+    work_per_node: u64,
 }
 
 impl<'a> Mover<'a> {
     pub fn new(space: &'a Space, draft: &Draft, seed: u64) -> Self {
-        Self { space, nodes: draft.nodes_by_level(), rng: ChaCha8Rng::seed_from_u64(seed), work: 0 }
+        Self {
+            space,
+            nodes: draft.nodes_by_level(),
+            rng: ChaCha8Rng::seed_from_u64(seed),
+            work: 0,
+            work_per_node: 0,
+        }
     }
 
     /// Tries to do without `node`, or else to improve its edges one by one. Returns the cost of
@@ -136,6 +154,7 @@ impl<'a> Mover<'a> {
         if parents.is_empty() || allowance.is_spent() {
             return None;
         }
+        self.work_per_node = allowance.left() / draft.size() as u64;
         let cost = self.improve(draft, judge, &parents, terms).or_else(|| {
             let costs = (0..2).filter_map(|side| {
                 // The only edge to a node has its turn with that node.
@@ -163,14 +182,20 @@ impl<'a> Mover<'a> {
         self.work += 4 * cubes.len() as u64;
         let mut offers = self.offers(draft, judge, slots, &cubes, terms);
         for _ in 0..TRIES {
-            let (new, limit) = offers.pop()?;
+            let (new, cap) = offers.pop()?;
             let differences = draft.differences(space, old, new);
             self.work += 8 * differences.len() as u64;
+            let above: u64 = cubes.iter().map(|cube| cube.volume()).sum();
+            let below: u64 = differences.iter().map(|(cube, _)| cube.volume()).sum();
+            let share = below as f64 / space.whole().volume() as f64;
+            if share * (above * WORK_PER_CELL) as f64 > cap.work as f64 {
+                continue;
+            }
             let changes = differences.iter().flat_map(|&(below, leaf)| {
                 let cells = cubes.iter().flat_map(move |above| space.cells(above.meet(below)));
                 cells.map(move |cell| (cell, leaf as u16))
             });
-            match judge.change(changes, limit) {
+            match judge.change(changes, cap) {
                 Ok(cost) => {
                     draft.redirect(slots, new);
                     return Some(cost);
@@ -193,7 +218,7 @@ impl<'a> Mover<'a> {
         slots: &[Slot],
         cubes: &[Cube],
         terms: Terms,
-    ) -> Vec<(Edge, f64)> {
+    ) -> Vec<(Edge, Cap)> {
         let old = draft.edge(slots[0]);
         let mut sample = self.sample(judge, cubes);
         let all = ((1_u128 << sample.cells.len()) - 1) as u64;
@@ -215,12 +240,13 @@ impl<'a> Mover<'a> {
             let worth = freed as f64 + if is_simpler { DRIFT } else { -DRIFT };
             let limit = (terms.per_node * worth).min(terms.at_most);
             if price <= limit {
-                offers.push((terms.per_node * worth - price, new, limit));
+                let cap = Cap { cost: limit, work: self.work_per_node * (freed as u64 + 1) };
+                offers.push((terms.per_node * worth - price, new, cap));
             }
         }
         self.work += sample.work;
         offers.sort_by(|a, b| a.0.total_cmp(&b.0));
-        offers.into_iter().map(|(_, new, limit)| (new, limit)).collect()
+        offers.into_iter().map(|(_, new, cap)| (new, cap)).collect()
     }
 
     fn candidates(&mut self, draft: &Draft, leaves: u32, slots: &[Slot]) -> Vec<Edge> {

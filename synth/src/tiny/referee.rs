@@ -11,7 +11,7 @@ use quantloop_model::{Cell, CellSet};
 
 use super::closed_loop::{Explorer, close};
 use super::demands::{Assessment, Demands};
-use super::moves::{Judge, Refusal};
+use super::moves::{Cap, Judge, Refusal};
 use super::sensitivity::Sensitivity;
 
 /// The rank of a cell that no run meets. The law may do anything there.
@@ -195,7 +195,7 @@ impl Judge for Referee<'_> {
     fn change(
         &mut self,
         changes: impl Iterator<Item = (Cell, u16)>,
-        limit: f64,
+        cap: Cap,
     ) -> Result<f64, Refusal> {
         let (mut all, mut cost, mut dearest) = (Vec::new(), 0.0, (0.0, None));
         for (cell, action) in changes {
@@ -210,11 +210,12 @@ impl Judge for Referee<'_> {
                 dearest = (price, Some(cell));
             }
         }
-        if cost > limit {
+        if cost > cap.cost {
             return Err(Refusal(dearest.1));
         }
         self.swap_actions(&mut all);
-        let verdict = self.admit(&all, limit - cost);
+        self.explorer.gives_up_at = self.explorer.work + cap.work;
+        let verdict = self.admit(&all, cap.cost - cost);
         self.explorer.clear();
         if verdict.is_err() {
             self.swap_actions(&mut all);

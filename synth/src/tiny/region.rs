@@ -7,7 +7,7 @@ use super::allowance::Allowance;
 use super::closed_loop::{Explorer, Rules, close};
 use super::demands::Demands;
 use super::draft::Draft;
-use super::moves::{Judge, Mover, Refusal, Terms};
+use super::moves::{Cap, Judge, Mover, Refusal, Terms};
 use super::space::Space;
 use crate::codegen::Function;
 use crate::game::invariant;
@@ -179,7 +179,7 @@ impl Judge for Border<'_> {
     fn change(
         &mut self,
         changes: impl Iterator<Item = (Cell, u16)>,
-        _: f64,
+        _: Cap,
     ) -> Result<f64, Refusal> {
         let allowed = |(cell, leaf)| {
             if self.price(cell, leaf) == 0.0 { Ok(cell) } else { Err(Refusal(Some(cell))) }

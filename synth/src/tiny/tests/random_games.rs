@@ -46,7 +46,7 @@ impl Source for Drifts {
         let (grid, mut rng) = (&self.problem.grid, ChaCha8Rng::seed_from_u64(self.seed));
         rng.set_stream(action.0.into());
         let drifts: Vec<i32> = grid.axes().iter().map(|_| rng.random_range(-1..=1)).collect();
-        for cell in wanted.iter().filter(|cell| (cell.0 + 5 * action.0) % 23 > 0) {
+        for cell in wanted.iter().filter(|cell| !(cell.0 + 5 * action.0).is_multiple_of(23)) {
             let (mut motion, mut sides) = (Motion::default(), CellBox::new());
             for (axis, code) in grid.codes(cell).into_iter().enumerate() {
                 let drift =
