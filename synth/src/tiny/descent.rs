@@ -55,6 +55,8 @@ pub(super) struct Descent<'a> {
     batch: usize,
     /// The laws that have been kept, the largest first.
     laws: Vec<Function>,
+    /// The smallest law within the slack. It may be one that was undone as too slow for its size.
+    smallest: Draft,
 }
 
 impl<'a> Descent<'a> {
@@ -70,8 +72,18 @@ impl<'a> Descent<'a> {
         let actions = draft.tabulate(space);
         let basis = demands.assess(&actions, starts, slack)?;
         let referee = Referee::new(demands, actions, basis);
-        let laws = vec![law.clone()];
-        Some(Self { demands, slack, space, starts, referee, draft, batch: usize::MAX, laws })
+        let (laws, smallest) = (vec![law.clone()], draft.clone());
+        Some(Self {
+            demands,
+            slack,
+            space,
+            starts,
+            referee,
+            draft,
+            batch: usize::MAX,
+            laws,
+            smallest,
+        })
     }
 
     /// Ever smaller laws, from the first to the smallest that is found.
@@ -93,6 +105,9 @@ impl<'a> Descent<'a> {
             }
         }
         self.keep(1.0);
+        if self.smallest.size() < self.draft.size() {
+            self.laws.push(self.smallest.function());
+        }
         let stop = if self.draft.size() == 0 {
             Stop::NoMove
         } else if self.referee.basis.room <= first_room / 10.0 {
@@ -119,7 +134,10 @@ impl<'a> Descent<'a> {
         while start < nodes.len() && !allowance.is_spent() {
             let (mut trial, mut end) = (self.draft.clone(), start);
             let (room, mut cost, mut moves) = (self.referee.basis.room, 0.0, 0);
-            let due = allowance.spent() + BATCH_WORK * self.referee.basis.runs.work;
+            // Where the effort pays for few assessments, an undone batch must not take most of it.
+            let assessment = self.referee.basis.runs.work;
+            let due = allowance.spent()
+                + (allowance.left() / 8).clamp(assessment, BATCH_WORK * assessment);
             for &node in &nodes[start..] {
                 let terms = Terms { per_node, at_most: (room - cost).max(0.0) };
                 if let Some(paid) =
@@ -157,6 +175,9 @@ impl<'a> Descent<'a> {
         allowance.spend(old.runs.work);
         let new = self.demands.assess(&self.referee.law, self.starts, self.slack);
         debug_assert!(new.is_some(), "the referee has let a losing law pass");
+        if trial.size() < self.smallest.size() && new.as_ref().is_some_and(|new| new.room >= 0.0) {
+            self.smallest = trial.clone();
+        }
         let Some(new) = new.filter(|new| new.room >= old.room - at_most) else {
             self.referee.return_to_basis(self.draft.tabulate(self.space));
             return false;

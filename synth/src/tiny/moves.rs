@@ -154,7 +154,7 @@ impl<'a> Mover<'a> {
         if parents.is_empty() || allowance.is_spent() {
             return None;
         }
-        self.work_per_node = allowance.left() / draft.size() as u64;
+        self.work_per_node = allowance.left() / (TRIES * draft.size()) as u64;
         let cost = self.improve(draft, judge, &parents, terms).or_else(|| {
             let costs = (0..2).filter_map(|side| {
                 // The only edge to a node has its turn with that node.
