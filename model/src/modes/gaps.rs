@@ -14,7 +14,7 @@ pub(super) fn gaps(context: &Context, modes: &[Mode]) -> Result<Vec<Polyhedron>,
                 continue;
             }
             for side in mode.guard.inequalities() {
-                let outside = part.with([side.negated().tightened(&|var| context.is_whole(var))]);
+                let outside = part.with([side.negated().tightened(&|term| context.is_whole(term))]);
                 if !context.is_empty(&outside) {
                     rest.push(outside);
                 }

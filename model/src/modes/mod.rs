@@ -8,9 +8,12 @@ pub(crate) mod linear;
 pub(crate) mod polyhedron;
 mod search;
 
+use num_traits::Signed;
 use rayon::prelude::*;
 
-use crate::{Action, Domain, Expr, ModelError, Problem, Range, System, Time, Var, to_f64};
+use crate::{
+    Action, Binary, Domain, Expr, ModelError, Problem, Range, System, Time, Unary, Var, to_f64,
+};
 use clause::Clause;
 use linear::Linear;
 use polyhedron::{Inequality, Polyhedron, TooComplex};
@@ -202,7 +205,7 @@ impl<'a> Context<'a> {
         let aux = self.problem.aux.iter().enumerate().map(|(i, aux)| (Var::Aux(i), &aux.range));
         let states =
             self.problem.states.iter().enumerate().map(|(i, x)| (Var::Update(i), &x.range));
-        aux.chain(states).filter(|&(var, _)| self.is_whole(var))
+        aux.chain(states).filter(|&(var, _)| self.domain(var) != Domain::Real)
     }
 
     fn domain(&self, var: Var) -> Domain {
@@ -213,13 +216,23 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn is_whole(&self, var: Var) -> bool {
-        self.domain(var) != Domain::Real
+    /// Whether an expression can only take whole values.
+    fn is_whole(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Const(number) => number.is_integer(),
+            Expr::Var(var) => self.domain(*var) != Domain::Real,
+            Expr::Unary(op, a) => matches!(op, Unary::Neg | Unary::Abs) && self.is_whole(a),
+            Expr::Binary(Binary::Div, ..) => false,
+            Expr::Binary(Binary::Pow, _, n) if !matches!(&**n, Expr::Const(n) if n.is_positive()) => {
+                false
+            }
+            Expr::Binary(_, a, b) => self.is_whole(a) && self.is_whole(b),
+        }
     }
 
     /// The set of these inequalities, with no room left between whole values.
     fn tightened(&self, inequalities: impl Iterator<Item = Inequality>) -> Polyhedron {
-        inequalities.map(|known| known.tightened(&|var| self.is_whole(var))).collect()
+        inequalities.map(|known| known.tightened(&|term| self.is_whole(term))).collect()
     }
 
     /// Whether a set surely has no point within the ranges.

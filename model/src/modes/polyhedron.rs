@@ -40,9 +40,9 @@ impl Inequality {
         Some(value.is_negative() || (value.is_zero() && !self.strict))
     }
 
-    /// The tightest inequality that has the same whole solutions, if its variables are all whole.
-    pub fn tightened(self, is_whole: &impl Fn(Var) -> bool) -> Self {
-        if self.form.vars().filter(|&var| is_whole(var)).count() < self.form.terms.len() {
+    /// The tightest inequality that has the same whole solutions, if its terms are all whole.
+    pub fn tightened(self, is_whole: &impl Fn(&Expr) -> bool) -> Self {
+        if !self.form.terms.keys().all(is_whole) {
             return self;
         }
         let Some(first) = self.form.terms.values().next() else { return self };

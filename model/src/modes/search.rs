@@ -158,13 +158,8 @@ impl<'a> Search<'a> {
             let exact = domain == Domain::Real || branch.overflowed.contains(&var);
             let counter = domain == Domain::Int && matches!(var, Var::Update(_));
             let value = (exact || counter).then(|| form.solved_for(var))??;
-            (exact || self.is_whole(&value)).then_some((var, value))
+            (exact || self.context.is_whole(&value.to_expr())).then_some((var, value))
         })
-    }
-
-    fn is_whole(&self, form: &Linear) -> bool {
-        form.vars().filter(|&var| self.context.is_whole(var)).count() == form.terms.len()
-            && form.terms.values().chain([&form.constant]).all(Number::is_integer)
     }
 
     fn is_infeasible(&self, branch: &Branch) -> bool {

@@ -122,3 +122,19 @@ fn guards_on_a_whole_state_leave_nothing_between_its_values() {
         assert_encloses(next(&steps[3 + gear], 1), image, 1e-12);
     }
 }
+
+#[test]
+fn whole_states_may_saturate_and_multiply() {
+    let problem = problem(
+        "period = 1\n[state]\nn = { type = 'int', range = [0, 3] }\nq = { type = 'bool' }\n[input]\nu = { values = [0] }\n\
+         [model]\nequations = [\"n' = min(n^2 + q, 3)\", \"q' = q*abs(q*n - min(n, 1)*(n - 1))\"]\n\
+         [spec]\ninitial = 'true'\ngoal = 'n = 3'",
+    );
+    let found: Vec<_> =
+        steps(&problem, 0).iter().map(|step| [next(step, 0), next(step, 1)]).collect();
+    let expected = [[0, 0], [1, 0], [3, 0], [3, 0], [1, 0], [2, 1], [3, 1], [3, 1]];
+    assert_eq!(
+        found,
+        expected.map(|state| state.map(|value| (f64::from(value), f64::from(value))))
+    );
+}
