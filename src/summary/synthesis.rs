@@ -50,7 +50,7 @@ pub(crate) fn warnings(synthesis: &Synthesis, variables: &Variables) -> Vec<Stri
     };
     let stranded = match synthesis.cells_without_successor {
         0 => String::new(),
-        cells => format!("In {} cells that is so of every action. ", count(cells)),
+        cells => format!("In {} that is so of every action. ", counted(cells, "cell")),
     };
     let no_successor = synthesis.no_successor.as_ref().map(|blocked| {
         let advice = format!("{stranded}The range of an auxiliary or a constraint may cut it off.");
@@ -114,8 +114,7 @@ pub(crate) fn shortfall(synthesis: &Synthesis, variables: &Variables) -> Option<
         percent(won, all)
     );
     for part in &synthesis.uncontrolled {
-        message +=
-            &format!("\n{} cells {}. They lie within", count(part.cells), explain(part.cause).0);
+        message += &format!("\n{} {}, within", counted(part.cells, "cell"), explain(part.cause).0);
         message.extend(
             part.boxes.iter().map(|bounds| format!("\n  {}", one_line(&variables.bounds(bounds)))),
         );
@@ -127,12 +126,11 @@ pub(crate) fn shortfall(synthesis: &Synthesis, variables: &Variables) -> Option<
 /// What is wrong with such cells, and what might help.
 fn explain(cause: Cause) -> (&'static str, &'static str) {
     match cause {
-        Cause::Unsafe => (
-            "are not wholly safe",
-            "keep `initial` a cell, and the noise, away from the edge of `safe`",
-        ),
+        Cause::Unsafe => {
+            ("may be unsafe", "keep `initial` a cell, and the noise, away from the edge of `safe`")
+        }
         Cause::NoUsableAction => (
-            "have no action that surely keeps the next sample safe and within the ranges",
+            "cannot be kept safe and within the ranges for even one period",
             "a smaller `initial`, wider ranges, stronger inputs or a shorter period",
         ),
         Cause::CannotStaySafe => (
