@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 pub enum Effort {
     /// One order.
     Quick,
-    /// A few orders, fewer on a large grid.
+    /// A few orders, down to one on a large grid.
     #[default]
     Normal,
     /// Up to some hundreds, down to the place of single bits.
@@ -22,7 +22,9 @@ impl Effort {
     fn orders(self, cell_count: usize) -> usize {
         match self {
             Self::Quick => 1,
-            Self::Normal => ((1 << 21) / cell_count).clamp(2, 24),
+            // A second order gains a few percent, and doubles the stage's time and memory.
+            Self::Normal if cell_count >= 1 << 20 => 1,
+            Self::Normal => ((1 << 21) / cell_count).min(24),
             Self::Thorough => ((1 << 28) / cell_count).clamp(32, 256),
         }
     }
