@@ -56,6 +56,7 @@ impl Fixpoints for Explicit<'_> {
     }
 
     fn invariant(&self, cells: &CellSet) -> Result<CellSet, SynthError> {
+        self.progress.begin("game", 1);
         let no_exits = CellSet::new(self.abstraction.cell_count());
         Ok(invariant(self.abstraction, cells, &no_exits, |_, _| true))
     }

@@ -6,7 +6,7 @@ use crate::abstraction::Abstraction;
 
 /// At the default effort, for each (cell, action) pair of a small grid.
 const WORK_PER_PAIR: f64 = 600.0;
-/// Above this, the work grows only with the root of the number of cells.
+/// Above this, the work grows only with the number of cells to the power 3/4.
 const SMALL_GRID: f64 = (1 << 18) as f64;
 /// Enough for the smallest grids, where the diagram is more work than the cells.
 const LEAST_WORK: f64 = 500_000.0;
@@ -29,7 +29,8 @@ impl<'a> Allowance<'a> {
         progress: &'a dyn Progress,
     ) -> Self {
         let cells = abstraction.cell_count() as f64;
-        let pairs = cells.min((cells * SMALL_GRID).sqrt()) * abstraction.action_count() as f64;
+        let pairs =
+            cells * (SMALL_GRID / cells).min(1.0).sqrt().sqrt() * abstraction.action_count() as f64;
         progress.begin(stage, PROGRESS_UNITS);
         let total = (effort * (LEAST_WORK + WORK_PER_PAIR * pairs)) as u64;
         Self { spent: 0, total, progress, reported: 0 }
