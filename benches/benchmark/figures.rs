@@ -6,6 +6,8 @@ use quantloop::{Algorithm, Check, Figures};
 
 use crate::Result;
 
+const SWING_UP_SECONDS: f64 = 18.0;
+
 pub fn draw() -> Result<()> {
     let save = |name: &str, svg: &str| std::fs::write(format!("docs/images/{name}.svg"), svg);
     let design = |name: &str, algorithm| -> Result<_> {
@@ -20,7 +22,15 @@ pub fn draw() -> Result<()> {
     };
     let ((optimal, figures), (small, _)) =
         (design("optimal", Algorithm::Optimal)?, design("small", Algorithm::Small)?);
-    let runs = [("optimal", &optimal), ("small", &small)];
-    save("swing-up", &figures.time_plot("Swing-up from (π, 0)", &runs))?;
-    Ok(save("ripple", &figures.ripple("Ripple after set-up", &runs)?)?)
+    save(
+        "ripple",
+        &figures.ripple("Ripple after set-up", &[("optimal", &optimal), ("small", &small)])?,
+    )?;
+    let [optimal, small] = [optimal, small].map(|mut run| {
+        run.samples.retain(|sample| sample.time <= SWING_UP_SECONDS);
+        run
+    });
+    let swing_up =
+        figures.time_plot("Swing-up from (π, 0)", &[("optimal", &optimal), ("small", &small)]);
+    Ok(save("swing-up", &swing_up)?)
 }

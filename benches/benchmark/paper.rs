@@ -85,9 +85,10 @@ const SEARCH: &str =
 
 fn tiny(Results { row, optimal, tiny, slack, .. }: &Results) -> String {
     let times_smaller = row.small_kb * KB / tiny.host_bytes.max(tiny.cortex_bytes) as f64;
+    let times_smaller = times_smaller.floor();
     let (steps, published) = (tiny.mean_steps, row.small_mean_steps);
     format!(
-        "{} | {slack} | {steps:.2} ({published:.2}) | {} | {times_smaller:.0}",
+        "{} | {slack} | {steps:.2} ({published:.2}) | {} | {times_smaller}",
         row.name(),
         search(optimal, tiny)
     )
