@@ -22,5 +22,5 @@ pub use codegen::{
 pub use diagnostics::{BlockedPairs, Cause, Cluster, Diagnostics, Extent, Uncontrolled};
 pub use error::SynthError;
 pub use options::{Algorithm, Engine, Options, Solver};
-pub use synthesis::{StageSeconds, Statistics, Synthesis, synthesise, synthesise_to_budget};
+pub use synthesis::{Statistics, Synthesis, synthesise, synthesise_to_budget};
 pub use tiny::{BudgetReport, Limit, Measurement, Miss, Stop, TinyOptions, TinyReport};

@@ -1,7 +1,5 @@
 //! The stages of synthesis, one after another.
 
-use std::time::Instant;
-
 use quantloop_model::{Limits, Problem, Progress, Regions, SpecKind};
 
 use crate::abstraction::Abstraction;
@@ -28,8 +26,6 @@ pub struct Synthesis<'p> {
     pub statistics: Statistics,
     /// What could not be done, and where.
     pub diagnostics: Diagnostics,
-    /// How long it took.
-    pub seconds: StageSeconds,
 }
 
 /// The figures of a synthesis.
@@ -70,18 +66,6 @@ pub struct Statistics {
     /// What the search of [`Algorithm::Tiny`] achieved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tiny: Option<TinyReport>,
-}
-
-/// Seconds on the wall clock.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
-#[non_exhaustive]
-pub struct StageSeconds {
-    /// Analysing the equations and finding the successors of every cell.
-    pub abstraction: f64,
-    /// Solving the game, measuring its distances and explaining its losses.
-    pub game: f64,
-    /// Making the diagram, shrinking it for [`Algorithm::Tiny`], and writing the C.
-    pub codegen: f64,
 }
 
 /// Synthesises a controller for as many cells as possible, whether or not all initial ones are
@@ -128,18 +112,14 @@ fn stages<'p, E: From<SynthError>>(
 ) -> Result<Synthesis<'p>, E> {
     options.tiny.check()?;
     regions.require_goal_cell().map_err(SynthError::from)?;
-    let mut clock = Instant::now();
-    let mut lap = || std::mem::replace(&mut clock, Instant::now()).elapsed().as_secs_f64();
 
     let (abstraction, engine) =
         Abstraction::with_engine(problem, regions.safe(), options.engine, progress)?;
-    let abstraction_seconds = lap();
 
     let game = Game::new(problem, regions, &abstraction);
     let mut solution = solve(&game, options, progress)?;
     let mut steps = mean_and_max_steps(&game, &solution);
     let diagnostics = Diagnostics::new(problem, regions.safe(), &game, &solution)?;
-    let game_seconds = lap();
 
     let choose = |controller: &Controller| {
         progress.begin("code generation", 1);
@@ -180,9 +160,7 @@ fn stages<'p, E: From<SynthError>>(
         form: c.form,
         tiny: report,
     };
-    let seconds =
-        StageSeconds { abstraction: abstraction_seconds, game: game_seconds, codegen: lap() };
-    Ok(Synthesis { c, law, controller, statistics, diagnostics, seconds })
+    Ok(Synthesis { c, law, controller, statistics, diagnostics })
 }
 
 fn solve(game: &Game, options: &Options, progress: &dyn Progress) -> Result<Solution, SynthError> {
